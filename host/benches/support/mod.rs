@@ -22,7 +22,7 @@ pub fn millis(time: Duration) -> f64 {
 }
 
 /// The binary, on a data folder in `home` and with default settings.
-fn timeshare(home: &Path) -> Command {
+pub fn timeshare(home: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_timeshare"));
     command.env_clear().env("HOME", home).env("TIMESHARE_DATA", home.join("data"));
     command

@@ -2,14 +2,12 @@
 //!
 //! Each figure is printed beside that of the same work on the idle host.
 
-mod support;
-
-use std::process::ExitCode;
 use std::thread::sleep;
 use std::time::Duration;
 
 use anyhow::Result;
-use support::{Client, Host, add_account, millis, percentile};
+
+use crate::support::{Client, Host, add_account, millis, percentile};
 
 const LOOPS: usize = 100;
 const COMMANDS: usize = 1000;
@@ -21,7 +19,8 @@ const RUNS: usize = 3;
 const REPLY_GOAL: Duration = Duration::from_millis(20);
 const SLOWDOWN_GOAL: f64 = 3.0;
 
-fn main() -> Result<ExitCode> {
+/// Says whether the goals were met.
+pub fn run() -> Result<bool> {
     let home = tempfile::tempdir()?;
     for name in ["CROWD", "VISITOR"] {
         add_account(home.path(), name, "easy")?;
@@ -56,8 +55,8 @@ fn main() -> Result<ExitCode> {
     }
     println!("{:24}{:>10}{:10.2}", "BREAK of a loop, p50", "", millis(percentile(&breaks, 50)));
     let verdict = if met { "met" } else { "MISSED" };
-    println!("\nGoals {verdict}: p99 under {REPLY_GOAL:?}, and the long run under {SLOWDOWN_GOAL} times as long.");
-    Ok(if met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    println!("\nGoals {verdict}: p99 under {REPLY_GOAL:?}, and the long run under {SLOWDOWN_GOAL} times as long.\n");
+    Ok(met)
 }
 
 fn measure(client: &mut Client, passes: u32) -> Result<Vec<(String, Duration)>> {

@@ -1,0 +1,53 @@
+//! What sessions cost while nobody types.
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use crate::crowd::by_turns;
+use crate::site::Site;
+use crate::terminal::{PROMPT, Terminal};
+use crate::verdict;
+
+const SSH_GOAL_KB: f64 = 100.0;
+const TELNET_GOAL_KB: f64 = 64.0;
+const LOAD_GOAL_PERCENT: f64 = 1.0;
+/// The kernel probes telnet's lines, so the host has no timer of theirs to wait for.
+const TELNET_PERIOD: Duration = Duration::from_secs(3);
+
+/// Watches the `users` who have logged on since the host's memory was `empty`.
+pub async fn ssh(site: &Site, users: usize, empty: f64, period: Duration) -> Result<bool> {
+    watch("SSH", site, users, empty, period, SSH_GOAL_KB).await
+}
+
+/// The users are guests, each with an account of its own, since hashing so many passwords would take minutes.
+pub async fn telnet(users: usize) -> Result<bool> {
+    const DO_ECHO_AND_SUPPRESS_GO_AHEAD: &[u8] = b"\xff\xfd\x01\xff\xfd\x03";
+    let site = Site::start(users).await?;
+    let (address, empty) = (site.telnet, site.process().memory()?);
+    let log_on = |_| async move {
+        let mut terminal = Terminal::tcp(address).await?;
+        terminal.send(DO_ECHO_AND_SUPPRESS_GO_AHEAD).await?;
+        terminal.expect("LOGON PLEASE:").await?;
+        terminal.exchange("GUEST\r", PROMPT).await?;
+        terminal.exchange("TIME\r", PROMPT).await?;
+        Ok(terminal)
+    };
+    let _crowd = by_turns((0..users).map(log_on)).await?;
+    watch("telnet", &site, users, empty, TELNET_PERIOD, TELNET_GOAL_KB).await
+}
+
+async fn watch(way: &str, site: &Site, users: usize, empty: f64, period: Duration, goal: f64) -> Result<bool> {
+    // The store finishes with the logons first.
+    tokio::time::sleep(Duration::from_secs(1)).await;
+    let load = site.process().load(period).await?;
+    let full = site.process().memory()?;
+    let each = (full - empty) / users as f64;
+    println!("{users} idle {way} sessions, over {period:?}.\n");
+    println!("{:32}{:10.1}", "the host without them, MB", empty / 1000.0);
+    println!("{:32}{:10.1}", "with them, MB", full / 1000.0);
+    println!("{:32}{each:10.1}", "each, kB");
+    println!("{:32}{load:10.2}", "CPU in all, % of a core");
+    let met = each < goal && load < LOAD_GOAL_PERCENT;
+    Ok(verdict(met, &format!("under {goal} kB each, and under {LOAD_GOAL_PERCENT}% of a core")))
+}
