@@ -32,6 +32,7 @@ pub(crate) struct Inner {
     pub logon_hasher: Hasher,
     pub file_hasher: Hasher,
     pub indexer: Option<Indexer>,
+    pub guests: crate::guests::Claims,
     default_quota: u64,
 }
 
@@ -150,7 +151,14 @@ impl Accounts {
     pub async fn on_store(store: Arc<dyn Store>, options: StoreOptions) -> Result<Self> {
         let StoreOptions { quota: default_quota, indexer, .. } = options;
         let (logon_hasher, file_hasher) = (Hasher::for_logons(), Hasher::for_files());
-        let accounts = Self(Arc::new(Inner { store, logon_hasher, file_hasher, indexer, default_quota }));
+        let accounts = Self(Arc::new(Inner {
+            store,
+            logon_hasher,
+            file_hasher,
+            indexer,
+            guests: Default::default(),
+            default_quota,
+        }));
         remove_abandoned_files(&accounts.view()).await?;
         crate::backup::remove_abandoned_copies(&accounts.view()).await?;
         Ok(accounts)

@@ -2,6 +2,10 @@
 //!
 //! A visitor takes the lowest free seat, `GUEST-1` and so on. A seat is a lock, so a killed host frees it.
 
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
 use crate::records::{ACCOUNTS, AccountRecord};
 use crate::store::{Holder, LockName};
 use crate::tables::Lock;
@@ -26,6 +30,36 @@ pub struct GuestSettings {
 pub struct GuestSeat {
     pub identity: Identity,
     _lock: Lock,
+    _claim: Claim,
+}
+
+/// Whether this process has a visitor in each seat, so that a newcomer need not try all their locks.
+#[derive(Default)]
+pub(crate) struct Claims(Arc<Mutex<Vec<bool>>>);
+
+struct Claim {
+    claims: Claims,
+    number: usize,
+}
+
+impl Claims {
+    /// Claims the lowest seat above `after` that has no claim.
+    fn next(&self, after: usize) -> Claim {
+        let mut claimed = self.0.lock();
+        let free = claimed.get(after..).and_then(|rest| rest.iter().position(|&is_claimed| !is_claimed));
+        let at = free.map_or(claimed.len().max(after), |offset| after + offset);
+        if claimed.len() <= at {
+            claimed.resize(at + 1, false);
+        }
+        claimed[at] = true;
+        Claim { claims: Self(self.0.clone()), number: at + 1 }
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.claims.0.lock()[self.number - 1] = false;
+    }
 }
 
 impl Accounts {
@@ -41,7 +75,13 @@ impl Accounts {
 
     /// Makes an account for a visitor, unless every seat is taken.
     pub async fn seat_guest(&self, settings: &GuestSettings) -> Result<Option<GuestSeat>> {
-        for number in 1..=settings.seats {
+        let mut number = 0;
+        loop {
+            let claim = self.0.guests.next(number);
+            number = claim.number;
+            if number > settings.seats {
+                return Ok(None);
+            }
             let name: AccountName = format!("{GUEST}-{number}").parse()?;
             let Some(lock) = self.clear_seat(&name).await? else { continue };
             let new = vec![NewAccount::new(name.clone(), &settings.dialect)];
@@ -50,9 +90,12 @@ impl Accounts {
                 added => added?,
             }
             let identity = self.identity(name.as_str()).await?.ok_or(Error::Removed)?;
-            return Ok(Some(GuestSeat { identity: Identity { by_logon: true, ..identity }, _lock: lock }));
+            return Ok(Some(GuestSeat {
+                identity: Identity { by_logon: true, ..identity },
+                _lock: lock,
+                _claim: claim,
+            }));
         }
-        Ok(None)
     }
 
     /// Removes the accounts of visitors who have gone without logging off.
