@@ -43,9 +43,7 @@ async fn attempts(host: &Host, terminal: &Terminal, ticket: &Ticket) -> Result<O
     }
     let mut failures = 0;
     while failures < ATTEMPTS {
-        if ticket.is_spent() {
-            ticket.yield_now().await;
-        }
+        ticket.take_turns().await;
         match attempt(host, terminal).await {
             Ok(Some(Some(identity))) => return Ok(Some(identity)),
             Ok(Some(None)) => {}

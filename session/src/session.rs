@@ -223,9 +223,7 @@ impl Session {
     /// As [`Self::checkpoint`], for work that a BREAK must not leave half done.
     #[inline]
     pub(crate) async fn take_turns(&self) {
-        if self.seat.ticket.is_spent() {
-            self.seat.ticket.yield_now().await;
-        }
+        self.seat.ticket.take_turns().await;
     }
 
     /// Gives up the rest of the quantum.

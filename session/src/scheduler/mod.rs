@@ -185,22 +185,28 @@ impl Ticket {
         Duration::from_nanos(self.0.cpu_nanos.load(Ordering::Relaxed)) + worker::used_this_turn()
     }
 
-    /// Whether the present turn is over.
+    /// Lets others run if the present turn is over. A turn ends by the clock, even while the system has taken the
+    /// thread away, so the task keeps whatever it has not really used of its time ahead of the queue.
     #[inline]
-    pub fn is_spent(&self) -> bool {
-        worker::turn_is_over()
+    pub async fn take_turns(&self) {
+        if worker::turn_is_over() {
+            self.end_turn().await;
+        }
     }
 
     /// Ends the turn and joins the queue.
     pub async fn yield_now(&self) {
+        self.0.shared.state.lock().queue.forfeit(self.0.id);
+        self.end_turn().await;
+    }
+
+    async fn end_turn(&self) {
         let mut yielded = false;
         poll_fn(|_| {
             if std::mem::replace(&mut yielded, true) {
                 return Poll::Ready(());
             }
-            let queue = &mut self.0.shared.state.lock().queue;
-            queue.forfeit(self.0.id);
-            queue.wake(self.0.id, false);
+            self.0.make_runnable(false);
             Poll::Pending
         })
         .await;

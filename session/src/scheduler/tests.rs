@@ -173,9 +173,7 @@ async fn a_sleeper_wakes_behind_a_loop_which_is_charged() {
     let stopped = stop.clone();
     let looping = scheduler.spawn(share("A", 100, 100), |ticket| async move {
         while !stopped.load(Ordering::Relaxed) || ticket.cpu_time() < 3 * QUANTUM {
-            if ticket.is_spent() {
-                ticket.yield_now().await;
-            }
+            ticket.take_turns().await;
         }
     });
     let began = std::time::Instant::now();
@@ -183,6 +181,29 @@ async fn a_sleeper_wakes_behind_a_loop_which_is_charged() {
     assert!(began.elapsed() >= 20 * QUANTUM);
     stop.store(true, Ordering::Relaxed);
     assert_eq!(looping.await, Some(()));
+}
+
+#[tokio::test]
+async fn time_that_the_system_takes_away_does_not_cost_a_place_ahead() {
+    let quantum = 20 * QUANTUM;
+    let scheduler = Scheduler::new(quantum, 1, 0);
+    let seen = Arc::new(AtomicUsize::new(0));
+    let rivals_turns = seen.clone();
+    let _rival = scheduler.spawn(share("A", 100, 100), |ticket| async move {
+        loop {
+            rivals_turns.fetch_add(1, Ordering::SeqCst);
+            ticket.yield_now().await;
+        }
+    });
+    let command = scheduler.spawn(share("B", 100, 100), |ticket| async move {
+        let before = seen.load(Ordering::SeqCst);
+        // Enough work to put the rival first in the queue, and then the rest of the turn with no CPU.
+        while ticket.cpu_time() < QUANTUM {}
+        std::thread::sleep(quantum);
+        ticket.take_turns().await;
+        seen.load(Ordering::SeqCst) - before
+    });
+    assert_eq!(command.await, Some(0));
 }
 
 #[tokio::test]
