@@ -1,11 +1,12 @@
 //! Starting and stopping a host.
 
-use std::net::TcpListener;
+use std::io::Read;
+use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::PermissionsExt;
 
 use rustix::process::Signal;
 
-use crate::support::{PASSWORD, Screen, TestHost};
+use crate::support::{PASSWORD, PATIENCE, Screen, TestHost};
 
 fn shown_password(host: &TestHost) -> Option<String> {
     host.stderr().lines().find_map(|line| line.trim().strip_prefix("password: ").map(String::from))
@@ -63,6 +64,25 @@ fn a_port_in_use_is_named_and_does_not_use_up_the_password() {
     assert!(failed.stderr.contains(&format!("telnet on {address}: the port is already in use")), "{failed:?}");
     host.start();
     assert!(shown_password(&host).is_some());
+}
+
+#[test]
+fn the_limit_on_open_files_is_raised_and_one_that_stays_too_low_is_reported() {
+    for (max_connections, is_too_low) in [("100", false), ("1000", true)] {
+        let mut host = TestHost::new();
+        host.set("max_connections", max_connections);
+        host.start_after("ulimit -Sn 40; ulimit -Hn 200");
+        let log = host.stderr();
+        assert_eq!(log.contains("the limit on open files is too low"), is_too_low, "{log}");
+        assert_eq!(log.contains("limit=200 wanted=1064"), is_too_low, "{log}");
+        let mut clients: Vec<_> = (0..100).map(|_| TcpStream::connect(host.address("ssh")).unwrap()).collect();
+        for client in &mut clients {
+            let mut greeting = [0; 4];
+            client.set_read_timeout(Some(PATIENCE)).unwrap();
+            client.read_exact(&mut greeting).unwrap();
+            assert_eq!(&greeting, b"SSH-");
+        }
+    }
 }
 
 #[test]

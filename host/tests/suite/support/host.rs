@@ -13,6 +13,8 @@ use super::{Finished, Process, Screen, eventually, finish};
 /// The password of every account that [`TestHost::add_account`] makes.
 pub const PASSWORD: &str = "plum-tree-41";
 
+const FREE_PORTS: [&str; 6] = ["--ssh", "127.0.0.1:0", "--telnet", "127.0.0.1:0", "--web", "127.0.0.1:0"];
+
 /// A host of one test's own. Dropping it kills the host and removes its folder.
 pub struct TestHost {
     server: Option<Process>,
@@ -81,7 +83,19 @@ impl TestHost {
 
     /// Starts serving on free ports, and waits until the host is ready.
     pub fn start(&mut self) {
-        let mut command = self.command(&["--ssh", "127.0.0.1:0", "--telnet", "127.0.0.1:0", "--web", "127.0.0.1:0"]);
+        self.start_by(self.command(&FREE_PORTS));
+    }
+
+    /// As [`Self::start`], from a shell that has first done `script`.
+    pub fn start_after(&mut self, script: &str) {
+        let (plain, mut shell) = (self.command(&FREE_PORTS), Command::new("/bin/sh"));
+        shell.args(["-ec", &format!("{script}; exec \"$0\" \"$@\"")]).arg(plain.get_program()).args(FREE_PORTS);
+        shell.current_dir(self.home.path()).env_clear();
+        shell.envs(plain.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        self.start_by(shell);
+    }
+
+    fn start_by(&mut self, mut command: Command) {
         let file = |name| File::create(self.path(name)).unwrap();
         let mut server = Process::spawn(command.stdin(Stdio::null()).stdout(file("stdout")).stderr(file("stderr")));
         let ready = eventually(|| {
