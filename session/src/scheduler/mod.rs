@@ -156,7 +156,7 @@ impl Wake for Urgent {
 pub(crate) struct Ticket(Arc<Task>);
 
 impl Ticket {
-    /// A waker that also earns the task one quantum ahead of the queue.
+    /// A waker that also earns the task time ahead of the queue.
     pub fn urgent_waker(&self) -> Waker {
         Arc::new(Urgent(self.0.clone())).into()
     }
@@ -212,7 +212,7 @@ impl Ticket {
         .await;
     }
 
-    /// A pause whose end earns a quantum ahead of the queue.
+    /// A pause whose end earns time ahead of the queue.
     pub fn sleep(&self, length: Duration) -> Sleep {
         Sleep::new(self.0.shared.clone(), length, Some(self.urgent_waker()))
     }

@@ -13,6 +13,9 @@ pub const NORMAL_WEIGHT: u32 = 100;
 /// An account or session that has had this many quanta more than its share no longer goes ahead of the queue.
 pub(super) const LEAD_LIMIT: u32 = 16;
 
+/// The quanta that an urgent wake earns ahead of the queue. A command that needs more waits for a round of all loops.
+pub(super) const CREDIT: u32 = 4;
+
 pub(super) type TaskId = u64;
 
 /// Whose time a task uses.
@@ -43,9 +46,9 @@ struct Task {
     weight: u32,
     time: u128,
     state: State,
-    /// What is left of the quantum that it may spend ahead of the queue.
+    /// What is left of the time that it may spend ahead of the queue.
     credit: Duration,
-    /// A quantum earned during the present turn.
+    /// Credit was earned during the present turn.
     earned: bool,
 }
 
@@ -64,7 +67,8 @@ pub(super) struct Queue {
     accounts: HashMap<Arc<str>, Account>,
     /// The accounts that have queued tasks.
     queued: BTreeSet<(u128, Arc<str>)>,
-    ahead: VecDeque<TaskId>,
+    /// By how many whole quanta of their credit they have used, so a short command never waits for longer ones.
+    ahead: [VecDeque<TaskId>; CREDIT as usize],
     running: usize,
     /// The virtual time of the accounts: that of the last one taken from `queued`.
     present: u128,
@@ -106,7 +110,7 @@ impl Queue {
         self.dequeue(id);
         let Some(task) = self.tasks.remove(&id) else { return };
         if task.state == State::Ahead {
-            self.ahead.retain(|&other| other != id);
+            self.ahead.iter_mut().for_each(|rank| rank.retain(|&other| other != id));
         }
         if self.change_account(&task.account, |account| {
             account.tasks -= 1;
@@ -116,7 +120,7 @@ impl Queue {
         }
     }
 
-    /// Makes a task runnable. An `urgent` wake earns it one quantum ahead of the queue. True if it was parked.
+    /// Makes a task runnable. An `urgent` wake earns it time ahead of the queue. True if it was parked.
     pub fn wake(&mut self, id: TaskId, urgent: bool) -> bool {
         let Some(task) = self.tasks.get_mut(&id) else { return false };
         if let State::Running { woken, .. } = &mut task.state {
@@ -125,7 +129,7 @@ impl Queue {
             return false;
         }
         if urgent {
-            task.credit = self.quantum;
+            task.credit = self.quantum * CREDIT;
         }
         let was_parked = task.state == State::Parked;
         if was_parked || (urgent && task.state == State::Queued) {
@@ -137,8 +141,8 @@ impl Queue {
 
     /// Takes the next task to run. Its turn is charged now, so that other workers see it, and put right by `finish`.
     pub fn next(&mut self) -> Option<Turn> {
-        let turn = match self.ahead.pop_front() {
-            Some(task) => Turn { task, length: self.tasks[&task].credit },
+        let turn = match self.ahead.iter_mut().find_map(VecDeque::pop_front) {
+            Some(task) => Turn { task, length: self.tasks[&task].credit.min(self.quantum) },
             None => {
                 let (time, name) = self.queued.first()?.clone();
                 self.present = self.present.max(time);
@@ -158,11 +162,11 @@ impl Queue {
 
     /// Ends a turn that took `used`. The task is parked unless it was woken meanwhile.
     pub fn finish(&mut self, id: TaskId, used: Duration) {
-        let quantum = self.quantum;
+        let full = self.quantum * CREDIT;
         let task = self.task(id);
         let State::Running { woken, prepaid } = task.state else { return };
         task.state = State::Parked;
-        task.credit = if std::mem::take(&mut task.earned) { quantum } else { task.credit.saturating_sub(used) };
+        task.credit = if std::mem::take(&mut task.earned) { full } else { task.credit.saturating_sub(used) };
         self.adjust(id, used, prepaid);
         self.running -= 1;
         if woken {
@@ -178,7 +182,7 @@ impl Queue {
     /// How many tasks are having a turn or waiting for one.
     pub fn runnable(&self) -> usize {
         let queued: usize = self.queued.iter().map(|(_, name)| self.accounts[name].queued.len()).sum();
-        self.running + self.ahead.len() + queued
+        self.running + self.ahead.iter().map(VecDeque::len).sum::<usize>() + queued
     }
 
     /// A task's weight, and whether it is runnable.
@@ -252,7 +256,8 @@ impl Queue {
             (time, ahead)
         });
         if ahead {
-            self.ahead.push_back(id);
+            let rank = (1..CREDIT).filter(|&left| credit <= self.quantum * left).count();
+            self.ahead[rank].push_back(id);
         }
         let task = self.task(id);
         task.time = time;

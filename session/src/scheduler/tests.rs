@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use super::queue::LEAD_LIMIT;
+use super::queue::{CREDIT, LEAD_LIMIT};
 use super::*;
 
 const QUANTUM: Duration = Duration::from_millis(1);
@@ -94,21 +94,35 @@ fn idling_saves_up_nothing() {
 }
 
 #[test]
-fn input_earns_one_quantum_ahead_which_may_be_spent_in_parts() {
+fn input_earns_time_ahead_which_may_be_spent_in_parts() {
     let mut queue = Queue::new(QUANTUM);
     for id in 0..50 {
         add_loops(&mut queue, id..id + 1, share(&format!("A{id}"), 100, 100));
     }
     queue.add(99, share("Z", 100, 100));
     spin(&mut queue, 1, 510);
-    for (urgent, left) in [(true, QUANTUM), (false, QUANTUM / 2)] {
-        queue.wake(99, urgent);
+    for halves_left in (1..=2 * CREDIT).rev() {
+        queue.wake(99, halves_left == 2 * CREDIT);
         let turn = queue.next().unwrap();
-        assert_eq!((turn.task, turn.length), (99, left));
+        assert_eq!((turn.task, turn.length), (99, QUANTUM.min(QUANTUM / 2 * halves_left)));
         queue.finish(99, QUANTUM / 2);
     }
     queue.wake(99, false);
     assert_ne!(queue.next().unwrap().task, 99);
+}
+
+#[test]
+fn a_new_command_goes_before_those_that_have_had_a_quantum_ahead() {
+    let mut queue = Queue::new(QUANTUM);
+    for id in 0..=50 {
+        queue.add(id, share(&format!("A{id}"), 100, 100));
+        if id < 50 {
+            queue.wake(id, true);
+        }
+    }
+    spin(&mut queue, 1, 50);
+    queue.wake(50, true);
+    assert_eq!(queue.next().unwrap().task, 50);
 }
 
 #[test]
