@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{FileId, MAX_KEY_BYTES, MAX_VALUE_BYTES};
+use super::{FileId, Key, MAX_KEY_BYTES, MAX_VALUE_BYTES};
 use crate::Result;
 use crate::error::within;
 
@@ -32,7 +32,7 @@ pub enum Operation {
     /// Removes a file with its records. Files that it owns must be removed first.
     Remove { file: FileId },
     /// Writes a record, or deletes it for `None`.
-    Set { file: FileId, key: Vec<u8>, value: Option<Arc<[u8]>> },
+    Set { file: FileId, key: Key, value: Option<Arc<[u8]>> },
 }
 
 impl Batch {

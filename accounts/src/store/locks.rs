@@ -4,21 +4,24 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
-use super::FileId;
+use super::{FileId, Key};
 use crate::error::within;
 use crate::{AccountName, Error, ItemPath, LogonName, Result};
 
 /// The most locks that one holder may have.
 pub const MAX_LOCKS: usize = 100_000;
+/// A larger set of names is not kept for the next holder.
+const SPARE_NAMES: usize = 16;
 
 /// What a lock is on. The record need not exist, and the store itself does not enforce the lock.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct LockName {
     pub file: FileId,
-    pub key: Arc<[u8]>,
+    pub key: Key,
 }
 
 /// Whoever holds locks: one session, among those of all hosts. It waits for one lock at a time.
@@ -72,10 +75,14 @@ pub(super) struct LockTable(Mutex<Table>);
 
 #[derive(Default)]
 struct Table {
-    locks: HashMap<LockName, Lock>,
-    held: HashMap<Holder, HashSet<LockName>>,
-    waiting: HashMap<Holder, LockName>,
+    locks: HashMap<LockName, Lock, RandomState>,
+    held: HashMap<Holder, Names, RandomState>,
+    /// An empty set, kept so that one lock after another costs no allocation.
+    spare: Option<Names>,
+    waiting: HashMap<Holder, LockName, RandomState>,
 }
+
+type Names = HashSet<LockName, RandomState>;
 
 struct Lock {
     holder: Holder,
@@ -157,7 +164,7 @@ impl Table {
             Entry::Occupied(lock) => Some(lock.into_mut()),
             Entry::Vacant(free) => {
                 free.insert(Lock { holder, count: 1, claim: claim.cloned(), waiters: VecDeque::new() });
-                self.held.entry(holder).or_default().insert(name.clone());
+                self.held.entry(holder).or_insert_with(|| self.spare.take().unwrap_or_default()).insert(name.clone());
                 None
             }
         }
@@ -187,7 +194,7 @@ impl Table {
         if let Entry::Occupied(mut held) = self.held.entry(holder) {
             held.get_mut().remove(name);
             if held.get().is_empty() {
-                held.remove();
+                self.spare = Some(held.remove()).filter(|names| names.capacity() <= SPARE_NAMES);
             }
         }
         self.pass_on(name);

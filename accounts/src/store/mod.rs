@@ -4,6 +4,7 @@
 //! it depends on, and whoever lets that answer leave the host first awaits [`Store::settled`].
 
 mod batch;
+mod key;
 mod locks;
 mod records;
 mod snapshot;
@@ -17,6 +18,7 @@ use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 
 pub use batch::{Batch, Condition, Operation};
+pub use key::Key;
 pub use locks::{Claim, Claimed, ClaimedLock, Holder, LockName, MAX_LOCKS};
 pub use records::Records;
 pub use snapshot::{FileFacts, Snapshot, Visitor};

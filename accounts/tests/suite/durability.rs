@@ -58,14 +58,21 @@ fn those_who_wrote_or_read_wait_for_the_commit_and_others_do_not() {
 
 #[test]
 fn writers_wait_while_commits_are_held_up() {
-    let site = Site::new();
+    writers_wait_before(SyncMode::Periodic, 10_000_000);
+    writers_wait_before(SyncMode::Never, 100_000_000);
+}
+
+fn writers_wait_before(sync: SyncMode, bytes: usize) {
+    let dir = tempfile::tempdir().unwrap();
+    let site = Site { accounts: Accounts::open(&dir, StoreOptions { sync, ..Default::default() }).ok(), dir };
+    site.add("ANN");
     let ann = site.log_on("ANN");
     let file = ann.create("DATA", replacing(), Vec::new()).ok();
     ann.settled().ok();
     let outside = database(site.dir.path());
     outside.execute_batch("BEGIN IMMEDIATE").unwrap();
 
-    let value = vec![7; 100_000];
+    let value = vec![7; bytes / 100];
     let refused = (0..100u8).find(|key| ann.write(&file, &[*key], &value).at_once().is_none()).expect("no bound");
     assert_eq!(ann.read(&file, &[refused]).ok(), None);
     outside.execute_batch("ROLLBACK").unwrap();

@@ -7,5 +7,6 @@ mod item_locks;
 mod items;
 mod shares;
 mod store_model;
+mod store_runs;
 mod streams;
 mod support;

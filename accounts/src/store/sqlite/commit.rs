@@ -11,15 +11,13 @@ use std::time::{Duration, Instant};
 use rusqlite::Connection;
 
 use super::folder::{Folder, io_error};
-use super::pending::Layer;
+use super::layer::{Layer, Pace};
 use super::recent::Recent;
-use super::{Shared, database};
+use super::{Shared, database, writing};
 use crate::store::{FileId, Sequence, SyncMode};
 use crate::{Error, Result};
 
-/// How long a write that nobody is waiting for stays in the open layer, to share a commit with later ones.
-const LINGER: Duration = Duration::from_millis(10);
-/// The least time from the start of one sync to the start of the next. With `LINGER`, it leaves the commit and the
+/// The least time from the start of one sync to the start of the next. With the linger, it leaves the commit and the
 /// disk 40 of the 100 ms that a power cut may lose.
 const SYNC_INTERVAL: Duration = Duration::from_millis(50);
 /// How many removed files one commit looks at.
@@ -56,9 +54,9 @@ pub fn start(shared: Arc<Shared>, mut writer: Connection, folder: Folder, sync: 
 fn commit_until_closed(shared: &Shared, writer: &mut Connection, syncer: Option<&Syncer>) -> rusqlite::Result<()> {
     let mut bulk = 0;
     while let Some((layer, last, removed)) = next_layer(shared) {
-        let swept = database::commit(writer, &layer, &removed)?;
+        let swept = writing::commit(writer, &layer, &removed)?;
         let mut pending = shared.pending.lock();
-        pending.committing = None;
+        (pending.committing, pending.retired) = (None, last);
         for file in &swept {
             pending.removed.remove(file);
         }
@@ -82,7 +80,9 @@ fn commit_until_closed(shared: &Shared, writer: &mut Connection, syncer: Option<
 fn next_layer(shared: &Shared) -> Option<(Arc<Layer>, Sequence, Vec<FileId>)> {
     let mut pending = shared.pending.lock();
     shared.work.wait_while(&mut pending, |pending| pending.is_idle() && pending.removed.is_empty() && !pending.closing);
-    shared.work.wait_while_for(&mut pending, |pending| !pending.hurry && !pending.closing, LINGER);
+    // With only sweeping to do, there is nothing to gather.
+    let linger = if pending.is_idle() { Pace::BRISK.linger } else { shared.pace.linger };
+    shared.work.wait_while_for(&mut pending, |pending| !pending.hurry && !pending.closing, linger);
     if pending.failure.is_some() || (pending.closing && pending.is_idle()) {
         return None;
     }
@@ -92,7 +92,7 @@ fn next_layer(shared: &Shared) -> Option<(Arc<Layer>, Sequence, Vec<FileId>)> {
     pending.hurry = false;
     let work = (layer.clone(), pending.last, pending.removed.keys().copied().take(SWEEP_FILES).collect());
     drop(pending);
-    if layer.is_full() {
+    if layer.is_full(shared.pace) {
         shared.progress.notify_waiters();
     }
     Some(work)

@@ -1,4 +1,4 @@
-//! The tables, and every statement that reads or writes them.
+//! The tables, and the statements that read them.
 
 use std::borrow::Cow;
 use std::ops::Bound;
@@ -7,10 +7,8 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, TransactionBehavior, ffi, params};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, ffi, params};
 
-use super::REMOVED;
-use super::pending::Layer;
 use crate::store::FileId;
 use crate::{Error, Result};
 
@@ -24,10 +22,6 @@ pub const SCHEMA: &str = "
     CREATE TRIGGER large_deleted AFTER DELETE ON records WHEN typeof(old.value) = 'integer'
         BEGIN DELETE FROM large WHERE id = old.value; END;";
 
-/// The most bytes of key and value that surely fit a 4 KiB page's cell without overflow.
-const MAX_INLINE_BYTES: usize = 960;
-/// How many records of removed files a small commit deletes. Removing a huge file then holds up nobody.
-const SWEEP_RECORDS: usize = 500;
 /// How long to wait for an outside tool, such as `sqlite3`, that has locked the database.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -38,10 +32,6 @@ const LENGTH: &str = "
     FROM records WHERE file = ?1 AND key = ?2";
 pub const SCAN: &str = "SELECT value, key FROM records WHERE file = ?1 AND key >= ?2 ORDER BY key";
 const SCAN_KEYS: &str = "SELECT x'', key FROM records WHERE file = ?1 AND key >= ?2 ORDER BY key";
-const PUT: &str = "INSERT INTO records VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = excluded.value";
-const PUT_LARGE: &str = "INSERT INTO large (value) VALUES (?1)";
-const DELETE: &str = "DELETE FROM records WHERE file = ?1 AND key = ?2";
-const SWEEP: &str = "DELETE FROM records WHERE file = ?1 AND key IN (SELECT key FROM records WHERE file = ?1 LIMIT ?2)";
 
 /// Opens a database that exists.
 pub fn connect(path: &Path) -> rusqlite::Result<Connection> {
@@ -58,43 +48,6 @@ pub fn describe(path: &Path, error: &rusqlite::Error) -> Error {
         Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Error::Damaged(message),
         _ => Error::System(message),
     }
-}
-
-/// Commits a layer, together with some of the work of sweeping `removed` files. Returns those now wholly gone.
-pub fn commit(writer: &mut Connection, layer: &Layer, removed: &[FileId]) -> rusqlite::Result<Vec<FileId>> {
-    let transaction = writer.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    let mut swept = Vec::new();
-    {
-        let mut put = transaction.prepare_cached(PUT)?;
-        let mut delete = transaction.prepare_cached(DELETE)?;
-        for (file, changes) in &layer.files {
-            for (key, seen) in &changes.records {
-                match seen.value.as_deref() {
-                    None => delete.execute(params![file.0, key])?,
-                    Some(value) if key.len() + value.len() <= MAX_INLINE_BYTES => {
-                        put.execute(params![file.0, key, value])?
-                    }
-                    Some(value) => {
-                        let id = transaction.prepare_cached(PUT_LARGE)?.insert([value])?;
-                        put.execute(params![file.0, key, id])?
-                    }
-                };
-            }
-        }
-        // The sweep keeps pace with writing, or a program that replaces a file in a loop could fill the disk.
-        let mut allowance = SWEEP_RECORDS + layer.files.values().map(|file| file.records.len()).sum::<usize>();
-        for file in removed {
-            let deleted = transaction.prepare_cached(SWEEP)?.execute([file.0, allowance as i64])?;
-            if deleted == allowance {
-                break;
-            }
-            allowance -= deleted;
-            delete.execute(params![REMOVED.0, file.to_key()])?;
-            swept.push(*file);
-        }
-    }
-    transaction.commit()?;
-    Ok(swept)
 }
 
 /// What a scan reads.

@@ -7,10 +7,14 @@
 mod commit;
 mod database;
 mod folder;
+mod forgotten;
+mod layer;
 mod pending;
+mod reading;
 mod recent;
 mod snapshot;
 mod staging;
+mod writing;
 
 use std::ops::Bound;
 use std::path::Path;
@@ -25,8 +29,10 @@ use tokio::sync::Notify;
 use self::database::{Columns, Readers};
 pub use self::folder::FORMAT;
 use self::folder::Folder;
-use self::pending::{Lookup, Pending};
-use self::staging::{Header, Headers, Staging};
+use self::layer::Pace;
+use self::pending::Pending;
+use self::reading::{Listing, Listings};
+use self::staging::{Header, Staging, Turn};
 use super::locks::LockTable;
 use super::{
     Batch, Claim, Claimed, ClaimedLock, FileId, Holder, LockName, Outcome, Record, Records, Seen, Sequence, Snapshot,
@@ -53,10 +59,12 @@ pub struct SqliteStore {
 /// What callers share with the committer.
 struct Shared {
     /// Held while a batch is checked and added, so that batches take turns. It is taken before `pending`.
-    turn: Mutex<Headers>,
+    turn: Mutex<Turn>,
     /// Never held over I/O.
     pending: Mutex<Pending>,
+    pace: Pace,
     readers: Readers,
+    listings: Mutex<Listings>,
     /// The last batch committed.
     committed: AtomicU64,
     /// Wakes the committer.
@@ -81,7 +89,9 @@ impl SqliteStore {
         let shared = Arc::new(Shared {
             turn: Mutex::default(),
             pending: Mutex::new(Pending { removed, ..Pending::default() }),
+            pace: Pace::of(sync),
             readers,
+            listings: Mutex::default(),
             committed: AtomicU64::new(0),
             work: Condvar::new(),
             progress: Notify::new(),
@@ -108,11 +118,11 @@ impl SqliteStore {
     /// Applies the batch, or hands it back if the open layer has no room.
     fn try_apply(&self, batch: Batch) -> Result<Result<Seen<Outcome>, Batch>> {
         let shared = &*self.shared;
-        let mut headers = shared.turn.lock();
+        let mut turn = shared.turn.lock();
         let last = {
             let pending = shared.pending.lock();
             pending.check_writable()?;
-            if pending.open.is_full() {
+            if pending.open.is_full(shared.pace) {
                 return Ok(Err(batch));
             }
             pending.last
@@ -123,19 +133,19 @@ impl SqliteStore {
         let announced = batch.announced;
         let sequence = Sequence(last.0 + 1);
         let last_id = FileId(self.last_id.load(Ordering::Relaxed));
-        let staged = match Staging::new(shared, &mut headers, sequence, last_id).stage(batch)? {
-            Ok(staged) => staged,
-            Err(refusal) => return Ok(Ok(Seen { value: refusal, sequence: last })),
-        };
+        match Staging::new(shared, &mut turn, last_id).stage(batch)? {
+            Outcome::Applied => {}
+            refusal => return Ok(Ok(Seen { value: refusal, sequence: last })),
+        }
         let mut pending = shared.pending.lock();
         pending.check_writable()?;
         let was_idle = pending.is_idle();
-        pending.add(staged, sequence);
+        pending.add(&mut turn.staged, sequence);
         // Before the lock goes, so that nobody reads the change and then trusts a cache.
         if announced {
             self.notices.fetch_add(1, Ordering::Release);
         }
-        pending.hurry |= pending.open.is_full();
+        pending.hurry |= pending.open.is_full(shared.pace);
         if was_idle || pending.hurry {
             shared.work.notify_one();
         }
@@ -145,62 +155,6 @@ impl SqliteStore {
     fn stop(&self) {
         self.shared.pending.lock().closing = true;
         self.shared.work.notify_one();
-    }
-}
-
-impl Shared {
-    /// Hands `take` up to `limit` records in key order, for as long as it answers `true`.
-    fn scan(
-        &self,
-        file: FileId,
-        from: Bound<&[u8]>,
-        limit: usize,
-        columns: Columns,
-        mut take: impl FnMut(&[u8], &[u8]) -> bool,
-    ) -> Result<Sequence> {
-        // No batch may come between the copy of the layers and the start of SQLite's snapshot.
-        let mut turn = Some(self.turn.lock());
-        let changes = self.pending.lock().changes(file, from, limit);
-        let (mut newer, mut left) = (changes.records.iter().peekable(), limit);
-        let mut offer = |key: &[u8], value: Option<&[u8]>| {
-            if let Some(value) = value.filter(|_| left > 0) {
-                left = if take(key, value) { left - 1 } else { 0 };
-            }
-            left > 0
-        };
-        if !changes.complete {
-            self.readers.scan(file, from, columns, |key, value| {
-                turn = None;
-                while let Some((changed, value)) = newer.next_if(|(changed, _)| changed.as_slice() <= key) {
-                    let wants_more = offer(changed, value.as_deref());
-                    if changed == key {
-                        return wants_more;
-                    }
-                }
-                offer(key, Some(value))
-            })?;
-        }
-        drop(turn);
-        newer.all(|(key, value)| offer(key, value.as_deref()));
-        Ok(changes.sequence)
-    }
-
-    fn get(&self, file: FileId, key: &[u8]) -> Result<Seen<Option<Vec<u8>>>> {
-        let lookup = self.pending.lock().look_up(file, key);
-        Ok(match lookup {
-            Lookup::Known(seen) => Seen { value: seen.value.as_deref().map(Vec::from), sequence: seen.sequence },
-            Lookup::Stored(last) => {
-                let value = self.readers.get(file, key)?;
-                if let Some(value) = value.as_deref().filter(|value| file.0 >= 0 && recent::is_worth_keeping(value)) {
-                    let (value, mut pending) = (Some(value.into()), self.pending.lock());
-                    // A batch that came meanwhile may have changed it.
-                    if pending.last == last {
-                        pending.recent.set(file, key, &value);
-                    }
-                }
-                Seen { value, sequence: Sequence::default() }
-            }
-        })
     }
 }
 
@@ -234,6 +188,10 @@ impl Store for SqliteStore {
             keys.push(key.to_vec());
             true
         })?;
+        if let [first, .., last] = keys.as_slice() {
+            let (first, last) = (first.as_slice().into(), last.as_slice().into());
+            self.shared.listings.lock().add(Listing { file, first, last });
+        }
         Ok(Seen { value: keys, sequence })
     }
 

@@ -6,19 +6,11 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use super::HEADERS;
+use super::layer::{Layer, Value};
 use super::recent::Recent;
-use super::staging::{Header, Staged};
-use crate::store::{FileId, Seen, Sequence};
+use super::staging::{Header, Staged, Write};
+use crate::store::{FileId, Key, Seen, Sequence};
 use crate::{Error, Result};
-
-/// Writers wait once the open layer weighs this much. It bounds memory, and also the length of one commit, for which
-/// other sessions' output may be waiting.
-const MAX_LAYER_WEIGHT: usize = 1 << 20;
-/// What a record weighs beyond its bytes: even a tiny one costs a search and may dirty a page.
-const RECORD_WEIGHT: usize = 512;
-
-/// A record's new value, or `None` if it was deleted.
-pub type Value = Option<Arc<[u8]>>;
 
 /// The state that callers and the committer share.
 #[derive(Default)]
@@ -34,6 +26,8 @@ pub struct Pending {
     pub last: Sequence,
     /// The last batch that the committer has taken.
     pub taken: Sequence,
+    /// The last batch that has left the layers for SQLite.
+    pub retired: Sequence,
     /// Somebody is waiting for the open layer to be committed.
     pub hurry: bool,
     pub closing: bool,
@@ -41,32 +35,16 @@ pub struct Pending {
     pub failure: Option<Error>,
 }
 
-/// The net effect of a run of batches.
-#[derive(Default)]
-pub struct Layer {
-    pub files: BTreeMap<FileId, FileLayer>,
-    weight: usize,
-}
-
-/// One file's part of a layer.
-#[derive(Default)]
-pub struct FileLayer {
-    pub records: BTreeMap<Vec<u8>, Seen<Value>>,
-    /// The file was made in this layer, so nothing beneath has records of it.
-    created: bool,
-    latest: Sequence,
-}
-
 /// Where the truth about a record is.
-pub enum Lookup {
-    Known(Seen<Value>),
-    /// SQLite has it, as of this batch.
-    Stored(Sequence),
+pub enum Lookup<'a> {
+    Known(Seen<Option<&'a Arc<[u8]>>>),
+    /// SQLite has it.
+    Stored,
 }
 
 /// What the layers have to add to a scan.
 pub struct Changes {
-    pub records: Vec<(Vec<u8>, Value)>,
+    pub records: Vec<(Key, Value)>,
     /// SQLite need not be asked.
     pub complete: bool,
     pub sequence: Sequence,
@@ -86,30 +64,53 @@ impl Pending {
         self.last == self.taken
     }
 
-    pub fn add(&mut self, staged: Staged, sequence: Sequence) {
-        // The store's own tables have negative ids, and a cache of their own.
-        for (&file, layer) in staged.layer.files.range(FileId(0)..) {
-            if layer.created {
-                self.recent.create(file);
+    /// Moves a batch's effect into the open layer.
+    pub fn add(&mut self, staged: &mut Staged, sequence: Sequence) {
+        for &file in &staged.created {
+            self.recent.create(file, sequence);
+            self.open.create(file, sequence);
+        }
+        for ((file, key), Write { value, replaces_large }) in staged.writes.drain(..) {
+            let new = Seen { value, sequence };
+            // The store's own tables have negative ids, and a cache of their own.
+            if file.0 >= 0 {
+                self.recent.set(file, &key, &new);
             }
-            layer.records.iter().for_each(|(key, seen)| self.recent.set(file, key, &seen.value));
+            self.open.set(file, key, new, replaces_large);
         }
-        staged.removed.iter().for_each(|&file| self.recent.remove(file));
-        self.open.absorb(staged.layer);
-        for (file, header) in staged.headers {
-            self.open.set(HEADERS, file.to_key().into(), header.and_then(Header::encode), sequence);
+        for (&file, header) in &staged.headers {
+            self.open.set(
+                HEADERS,
+                file.to_key().into(),
+                Seen { value: header.and_then(Header::encode), sequence },
+                false,
+            );
+            if header.is_none() {
+                self.recent.remove(file);
+                self.removed.insert(file, sequence);
+            }
         }
-        self.removed.extend(staged.removed.into_iter().map(|file| (file, sequence)));
         self.last = sequence;
     }
 
-    pub fn look_up(&self, file: FileId, key: &[u8]) -> Lookup {
-        if let Some(&sequence) = self.removed.get(&file) {
-            return Lookup::Known(Seen { value: None, sequence });
+    pub fn look_up(&self, file: FileId, key: &Key) -> Lookup<'_> {
+        let found = self.recent.look_up(file, key);
+        let found = found.or_else(|| self.removed.get(&file).map(|&sequence| Seen { value: None, sequence }));
+        let found = found.or_else(|| self.open.look_up(file, key));
+        found.or_else(|| self.committing.as_ref()?.look_up(file, key)).map_or(Lookup::Stored, Lookup::Known)
+    }
+
+    /// Keeps what was read from SQLite since `retired` was noted. A change made meanwhile is still in the layers,
+    /// unless one has left.
+    pub fn remember(&mut self, file: FileId, records: impl Iterator<Item = (Key, Arc<[u8]>)>, retired: Sequence) {
+        if self.retired != retired || self.failure.is_some() {
+            return;
         }
-        let found = self.open.look_up(file, key).or_else(|| self.committing.as_ref()?.look_up(file, key));
-        let recent = || Some(Seen { value: self.recent.look_up(file, key)?, sequence: Sequence::default() });
-        found.or_else(recent).map_or(Lookup::Stored(self.last), Lookup::Known)
+        for (key, value) in records {
+            if matches!(self.look_up(file, &key), Lookup::Stored) {
+                self.recent.set(file, &key, &Seen { value: Some(value), sequence: Sequence::default() });
+            }
+        }
     }
 
     /// The changes to `file` from `from` on, as far as it takes to include `limit` records that exist.
@@ -118,8 +119,9 @@ impl Pending {
             return Changes { records: Vec::new(), complete: true, sequence };
         }
         let layers = [self.committing.as_ref().and_then(|layer| layer.files.get(&file)), self.open.files.get(&file)];
+        let from = from.map(Key::from);
         let [older, newer] = layers.map(|layer| {
-            let records = layer.into_iter().flat_map(|layer| layer.records.range::<[u8], _>((from, Bound::Unbounded)));
+            let records = layer.into_iter().flat_map(|layer| layer.records.range((from.as_ref(), Bound::Unbounded)));
             records.map(|(key, seen)| (key, &seen.value))
         });
         let mut records = Vec::new();
@@ -143,48 +145,6 @@ impl Pending {
         self.committing = None;
         self.recent = Recent::default();
         self.removed.retain(|_, sequence| *sequence <= committed);
-    }
-}
-
-impl Layer {
-    pub fn is_full(&self) -> bool {
-        self.weight >= MAX_LAYER_WEIGHT
-    }
-
-    pub fn create(&mut self, file: FileId, sequence: Sequence) {
-        self.files.insert(file, FileLayer { records: BTreeMap::new(), created: true, latest: sequence });
-    }
-
-    pub fn set(&mut self, file: FileId, key: Vec<u8>, value: Value, sequence: Sequence) {
-        let key_bytes = key.len();
-        let weight = |value: &Value| RECORD_WEIGHT + key_bytes + value.as_ref().map_or(0, |value| value.len());
-        let layer = self.files.entry(file).or_default();
-        layer.latest = layer.latest.max(sequence);
-        self.weight += weight(&value);
-        if let Some(old) = layer.records.insert(key, Seen { value, sequence }) {
-            self.weight -= weight(&old.value);
-        }
-    }
-
-    /// The record as this layer has it, or `None` if a lower layer must say.
-    pub fn look_up(&self, file: FileId, key: &[u8]) -> Option<Seen<Value>> {
-        let layer = self.files.get(&file)?;
-        layer
-            .records
-            .get(key)
-            .cloned()
-            .or_else(|| layer.created.then_some(Seen { value: None, sequence: layer.latest }))
-    }
-
-    fn absorb(&mut self, newer: Layer) {
-        for (file, layer) in newer.files {
-            if layer.created {
-                self.create(file, layer.latest);
-            }
-            for (key, seen) in layer.records {
-                self.set(file, key, seen.value, seen.sequence);
-            }
-        }
     }
 }
 

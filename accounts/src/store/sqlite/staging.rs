@@ -1,17 +1,29 @@
 //! Checks a batch and works out its effect, sizes included, without changing anything.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
-use super::pending::{Layer, Lookup, Value};
+use foldhash::fast::RandomState;
+use indexmap::{IndexMap, IndexSet};
+
+use super::layer::Value;
+use super::pending::Lookup;
+use super::writing::is_inline;
 use super::{HEADERS, LAST_ID, REMOVED, Shared, file_id};
-use crate::store::{Batch, FileId, Operation, Outcome, RECORD_OVERHEAD, Sequence};
+use crate::store::{Batch, FileId, Key, Operation, Outcome, RECORD_OVERHEAD};
 use crate::{Error, Result};
 
 /// The cache of headers is emptied when it reaches this size.
 const MAX_CACHED_HEADERS: usize = 16 * 1024;
+/// The room of a batch with more entries than this is not kept for the next.
+const MAX_KEPT_ENTRIES: usize = 64;
 
-/// The headers of files written lately, which saves two reads on each write.
-pub type Headers = HashMap<FileId, Header>;
+/// What belongs to the batch whose turn it is.
+#[derive(Default)]
+pub struct Turn {
+    /// The headers of files written lately, which saves two reads on each write.
+    headers: HashMap<FileId, Header, RandomState>,
+    pub staged: Staged,
+}
 
 /// What the store knows of a file. It is stored as `bytes` and then `owner`, if any: 8 bytes each, big-endian.
 #[derive(Clone, Copy)]
@@ -28,39 +40,57 @@ impl Header {
     }
 
     pub fn encode(self) -> Value {
-        let owner = self.owner.into_iter().flat_map(FileId::to_key);
-        Some(self.bytes.to_be_bytes().into_iter().chain(owner).collect())
+        let bytes = self.bytes.to_be_bytes();
+        Some(self.owner.map_or_else(|| bytes.into(), |owner| [bytes, owner.to_key()].as_flattened().into()))
     }
 }
 
 /// The effect of a batch that passed its checks.
 #[derive(Default)]
 pub struct Staged {
-    pub layer: Layer,
+    pub created: IndexSet<FileId, RandomState>,
+    pub writes: IndexMap<(FileId, Key), Write, RandomState>,
     /// The headers that it changes; `None` for a file that it removes.
-    pub headers: BTreeMap<FileId, Option<Header>>,
-    pub removed: Vec<FileId>,
+    pub headers: IndexMap<FileId, Option<Header>, RandomState>,
 }
 
-/// One batch on its way in. Whoever makes one holds the turn.
+/// What becomes of one record.
+pub struct Write {
+    pub value: Value,
+    /// The old value may be in the table `large`.
+    pub replaces_large: bool,
+}
+
+impl Staged {
+    fn clear(&mut self) {
+        if self.writes.capacity().max(self.headers.capacity()) > MAX_KEPT_ENTRIES {
+            *self = Self::default();
+        }
+        self.created.clear();
+        self.writes.clear();
+        self.headers.clear();
+    }
+}
+
+/// One batch on its way in.
 pub struct Staging<'a> {
     shared: &'a Shared,
-    cache: &'a mut Headers,
-    sequence: Sequence,
+    cache: &'a mut HashMap<FileId, Header, RandomState>,
     last_id: FileId,
-    staged: Staged,
+    staged: &'a mut Staged,
 }
 
 impl<'a> Staging<'a> {
-    pub fn new(shared: &'a Shared, cache: &'a mut Headers, sequence: Sequence, last_id: FileId) -> Self {
-        Self { shared, cache, sequence, last_id, staged: Staged::default() }
+    pub fn new(shared: &'a Shared, turn: &'a mut Turn, last_id: FileId) -> Self {
+        turn.staged.clear();
+        Self { shared, cache: &mut turn.headers, last_id, staged: &mut turn.staged }
     }
 
-    /// The batch's effect, which the caller must add to the open layer, or the reason for refusing it.
-    pub fn stage(mut self, batch: Batch) -> Result<Result<Staged, Outcome>> {
+    /// Unless the batch is refused, the caller must add what is now staged to the open layer.
+    pub fn stage(mut self, batch: Batch) -> Result<Outcome> {
         for condition in &batch.conditions {
             if self.shared.get(condition.file, &condition.key)?.value != condition.value {
-                return Ok(Err(Outcome::Conflict));
+                return Ok(Outcome::Conflict);
             }
         }
         let mut ceilings = batch.ceilings;
@@ -74,12 +104,12 @@ impl<'a> Staging<'a> {
                 Operation::Set { file, key, value } => self.set(file, key, value)?,
             };
             if !possible {
-                return Ok(Err(Outcome::Conflict));
+                return Ok(Outcome::Conflict);
             }
         }
         for (file, bytes) in ceilings {
             if self.bytes(file)? > bytes {
-                return Ok(Err(Outcome::Full));
+                return Ok(Outcome::Full);
             }
         }
         for (&file, &header) in &self.staged.headers {
@@ -91,7 +121,7 @@ impl<'a> Staging<'a> {
         if self.cache.len() >= MAX_CACHED_HEADERS {
             self.cache.clear();
         }
-        Ok(Ok(self.staged))
+        Ok(Outcome::Applied)
     }
 
     fn create(&mut self, file: FileId, owner: Option<FileId>) -> Result<bool> {
@@ -104,8 +134,8 @@ impl<'a> Staging<'a> {
             return Ok(false);
         }
         self.staged.headers.insert(file, Some(Header { bytes: 0, owner }));
-        self.staged.layer.create(file, self.sequence);
-        self.staged.layer.set(LAST_ID, Vec::new(), Some(self.last_id.to_key().into()), self.sequence);
+        self.staged.created.insert(file);
+        self.write(LAST_ID, [].into(), Some(self.last_id.to_key().into()), false);
         Ok(true)
     }
 
@@ -113,22 +143,28 @@ impl<'a> Staging<'a> {
         let Some(header) = self.header(file)? else { return Ok(false) };
         self.charge(file, header.bytes, 0)?;
         self.staged.headers.insert(file, None);
-        self.staged.layer.set(REMOVED, file.to_key().into(), Some([].into()), self.sequence);
-        self.staged.removed.push(file);
+        self.write(REMOVED, file.to_key().into(), Some([].into()), false);
         Ok(true)
     }
 
-    fn set(&mut self, file: FileId, key: Vec<u8>, value: Value) -> Result<bool> {
+    fn set(&mut self, file: FileId, key: Key, value: Value) -> Result<bool> {
+        let mut replaces_large = true;
         if file > FileId::LAST_FIXED {
             if self.header(file)?.is_none() {
                 return Ok(false);
             }
             let cost = |length: Option<usize>| length.map_or(0, |length| RECORD_OVERHEAD + (key.len() + length) as u64);
-            let old = cost(self.length(file, &key)?);
-            self.charge(file, old, cost(value.as_ref().map(|value| value.len())))?;
+            let old = self.length(file, &key)?;
+            replaces_large = old.is_some_and(|old| !is_inline(&key, old));
+            self.charge(file, cost(old), cost(value.as_ref().map(|value| value.len())))?;
         }
-        self.staged.layer.set(file, key, value, self.sequence);
+        self.write(file, key, value, replaces_large);
         Ok(true)
+    }
+
+    fn write(&mut self, file: FileId, key: Key, value: Value, replaces_large: bool) {
+        let write = self.staged.writes.entry((file, key)).or_insert(Write { value: None, replaces_large });
+        write.value = value;
     }
 
     /// Replaces `old` bytes by `new` in the sizes of a file and of its owner.
@@ -145,12 +181,17 @@ impl<'a> Staging<'a> {
         Ok(())
     }
 
-    fn length(&self, file: FileId, key: &[u8]) -> Result<Option<usize>> {
-        let staged = self.staged.layer.look_up(file, key);
-        match staged.map_or_else(|| self.shared.pending.lock().look_up(file, key), Lookup::Known) {
-            Lookup::Known(seen) => Ok(seen.value.map(|value| value.len())),
-            Lookup::Stored(_) => self.shared.readers.length(file, key),
+    fn length(&self, file: FileId, key: &Key) -> Result<Option<usize>> {
+        if let Some(write) = self.staged.writes.get(&(file, key.clone())) {
+            return Ok(write.value.as_ref().map(|value| value.len()));
         }
+        if self.staged.created.contains(&file) {
+            return Ok(None);
+        }
+        if let Lookup::Known(seen) = self.shared.pending.lock().look_up(file, key) {
+            return Ok(seen.value.map(|value| value.len()));
+        }
+        self.shared.readers.length(file, key)
     }
 
     fn bytes(&mut self, file: FileId) -> Result<u64> {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
 use timeshare_accounts::Locking;
 use timeshare_accounts::store::LockName;
 use timeshare_interp::mv::files::Waiting;
@@ -14,7 +15,7 @@ use crate::Session;
 #[derive(Default)]
 pub(super) struct Locks {
     pub depth: usize,
-    items: HashMap<LockName, usize>,
+    items: HashMap<LockName, usize, RandomState>,
     execution: HashMap<u8, (LockName, usize)>,
 }
 
