@@ -7,6 +7,7 @@ const DAYS: RangeInclusive<i64> = -718_430..=2_933_628;
 /// Counting from 1 March of the year 0, which puts each leap day at the end of its year.
 const DAY_ZERO: i64 = 718_736;
 const DAYS_IN_400_YEARS: u32 = 146_097;
+const DAYS_IN_4_YEARS: u32 = 1461;
 
 /// A date of the years 1 to 9999.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,25 +20,22 @@ pub(super) struct Civil {
 impl Civil {
     /// The date, if there is such a day.
     pub fn new(year: u32, month: u32, day: u32) -> Option<Self> {
-        let leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let length = match month {
-            2 => 28 + u32::from(leap),
-            4 | 6 | 9 | 11 => 30,
-            1..=12 => 31,
-            _ => return None,
-        };
+        const LENGTHS: [u8; 13] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+        let is_leap = || year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let length = if (month, day) == (2, 29) && is_leap() { 29 } else { (*LENGTHS.get(month as usize)?).into() };
         ((1..=9999).contains(&year) && (1..=length).contains(&day)).then_some(Self { year, month, day })
     }
 
     /// The date of a day number, if it is in range.
     pub fn of(number: i64) -> Option<Self> {
         let days = DAYS.contains(&number).then(|| (number + DAY_ZERO) as u32)?;
-        let (era, of_era) = (days / DAYS_IN_400_YEARS, days % DAYS_IN_400_YEARS);
-        let years = (of_era - of_era / 1460 + of_era / 36_524 - of_era / 146_096) / 365;
-        let of_year = of_era - (365 * years + years / 4 - years / 100);
+        // In quarters of a day, centuries and years each have one length.
+        let (centuries, of_century) = ((4 * days + 3) / DAYS_IN_400_YEARS, (4 * days + 3) % DAYS_IN_400_YEARS);
+        let (years, of_year) = ((of_century | 3) / DAYS_IN_4_YEARS, (of_century | 3) % DAYS_IN_4_YEARS / 4);
         let months = (5 * of_year + 2) / 153;
-        let month = (months + 2) % 12 + 1;
-        Some(Self { year: era * 400 + years + u32::from(month <= 2), month, day: of_year - days_before(months) + 1 })
+        let is_next_year = u32::from(months >= 10);
+        let (year, month) = (centuries * 100 + years + is_next_year, months + 3 - 12 * is_next_year);
+        Some(Self { year, month, day: of_year - days_before(months) + 1 })
     }
 
     pub fn number(self) -> i64 {

@@ -6,6 +6,7 @@ use super::decimal::{value_of, write_whole};
 use super::mask::{Mask, PLACES, Use};
 use super::selection::Selection;
 use super::time::{Time, seconds_of};
+use crate::value::Fixed;
 
 /// A conversion code, parsed once to be applied many times.
 #[derive(Debug, Clone)]
@@ -102,6 +103,28 @@ impl Conversion {
             Kind::Selection(selection) => selection.apply(value, out),
         }
         Ok(())
+    }
+
+    /// Appends what `output` does for the number's text. `None`, with nothing written, leaves the work to that.
+    #[inline]
+    pub(super) fn output_number(&self, number: Fixed, style: &Style, out: &mut Vec<u8>) -> Option<()> {
+        match &self.0 {
+            Kind::Date(date) => date.output_day(number.trunc(), style, out),
+            Kind::Time(time) => (number.units > i64::MIN).then(|| time.output_seconds(number.trunc(), out)),
+            Kind::Mask(mask) => mask.output_number(number, style, out),
+            Kind::Characters(_) | Kind::Selection(_) => None,
+        }
+    }
+
+    /// The whole number that `input` would spell. `None` leaves the work to that.
+    #[inline]
+    pub(super) fn input_whole(&self, text: &[u8], style: &Style) -> Option<i64> {
+        match &self.0 {
+            Kind::Date(date) => date.day_of(text, style).ok(),
+            Kind::Time(_) => seconds_of(text).map(i64::from),
+            Kind::Mask(mask) => mask.input_whole(text, style),
+            Kind::Characters(_) | Kind::Selection(_) => None,
+        }
     }
 
     /// Appends the internal form of `text` to `out`. After an error, `out` is as it was.

@@ -1,7 +1,7 @@
 //! The D conversion.
 
 use super::calendar::Civil;
-use super::decimal::{Decimal, split_digits, two_digits, value_of, write_whole};
+use super::decimal::{Decimal, pair_value, split_digits, two_digits, value_of, write_whole};
 use super::{Style, Unconverted};
 
 const MONTHS: [&str; 12] = [
@@ -99,13 +99,28 @@ impl Date {
         Ok(())
     }
 
-    pub fn input(&self, text: &[u8], style: &Style, out: &mut Vec<u8>) -> Result<(), Unconverted> {
-        let (year, month, day) = parts(self.field(text), style.day_first).ok_or(Unconverted::Invalid)?;
-        let year = year.or(style.this_year.map(|year| year.max(0) as u32)).ok_or(Unconverted::YearNeeded)?;
-        write_whole(Civil::new(year, month, day).ok_or(Unconverted::Invalid)?.number(), out);
-        Ok(())
+    /// As `output`, for a value that is a day number.
+    #[inline]
+    pub fn output_day(&self, number: i64, style: &Style, out: &mut Vec<u8>) -> Option<()> {
+        let date = Civil::of(number).filter(|_| self.skip.is_none() && !self.is_reversed())?;
+        self.write(date, style.day_first, out);
+        Some(())
     }
 
+    pub fn input(&self, text: &[u8], style: &Style, out: &mut Vec<u8>) -> Result<(), Unconverted> {
+        self.day_of(text, style).map(|number| write_whole(number, out))
+    }
+
+    /// The day number of a typed date.
+    pub fn day_of(&self, text: &[u8], style: &Style) -> Result<i64, Unconverted> {
+        let text = self.field(text);
+        let parts = usual_parts(text, style.day_first).or_else(|| any_parts(text, style.day_first));
+        let (year, month, day) = parts.ok_or(Unconverted::Invalid)?;
+        let year = year.or(style.this_year.map(|year| year.max(0) as u32)).ok_or(Unconverted::YearNeeded)?;
+        Ok(Civil::new(year, month, day).ok_or(Unconverted::Invalid)?.number())
+    }
+
+    #[inline]
     fn field<'a>(&self, text: &'a [u8]) -> &'a [u8] {
         let Some((delimiter, count)) = self.skip else { return text };
         text.splitn(count + 1, |&byte| byte == delimiter).nth(count).unwrap_or_default()
@@ -137,17 +152,47 @@ impl Date {
         }
     }
 
+    #[inline]
     fn write_year(&self, date: Civil, separator: Option<u8>, out: &mut Vec<u8>) {
         if self.year_digits > 0 {
-            let digits = [two_digits(date.year / 100), two_digits(date.year)];
+            let [[a, b], [c, d]] = [two_digits(date.year / 100), two_digits(date.year)];
             out.extend(separator);
-            out.extend_from_slice(&digits.as_flattened()[4 - self.year_digits..]);
+            // A copy of a fixed length is much the cheaper.
+            let dropped = 4 - self.year_digits;
+            out.extend_from_slice(&(u32::from_le_bytes([a, b, c, d]) >> (8 * dropped)).to_le_bytes());
+            out.truncate(out.len() - dropped);
         }
     }
 }
 
-/// The year, if it is given, the month and the day of a date as it was typed.
-fn parts(text: &[u8], day_first: bool) -> Option<(Option<u32>, u32, u32)> {
+/// The year, if it is given, the month and the day.
+type Parts = (Option<u32>, u32, u32);
+
+/// As `any_parts`, for the forms that output has and for `1983-11-02`, which are known by their columns.
+#[inline]
+pub(super) fn usual_parts(text: &[u8], day_first: bool) -> Option<Parts> {
+    let year = |digits: &[u8]| match *digits {
+        [a, b] => pair_value(a, b).map(full_year),
+        [a, b, c, d] => Some(pair_value(a, b)? * 100 + pair_value(c, d)?),
+        _ => None,
+    };
+    match *text {
+        [a, b, b' ' | b'-', c, d, e, b' ' | b'-', ref rest @ ..] => {
+            Some((Some(year(rest)?), month_starting([c, d, e])?, pair_value(a, b)?))
+        }
+        [a, b, b'-'..=b'/', c, d, b'-'..=b'/', ref rest @ ..] => {
+            let (first, second, year) = (pair_value(a, b)?, pair_value(c, d)?, Some(year(rest)?));
+            Some(if day_first { (year, second, first) } else { (year, first, second) })
+        }
+        [_, _, _, _, b'-'..=b'/', a, b, b'-'..=b'/', c, d] => {
+            Some((Some(year(&text[..4])?), pair_value(a, b)?, pair_value(c, d)?))
+        }
+        _ => None,
+    }
+}
+
+/// The parts of a date as it was typed.
+pub(super) fn any_parts(text: &[u8], day_first: bool) -> Option<Parts> {
     let (words, count) = words(text.trim_ascii())?;
     let is_name = |word: &[u8]| word[0].is_ascii_alphabetic();
     let ordered = |first, second, year| if day_first { (year, second, first) } else { (year, first, second) };
@@ -198,13 +243,35 @@ fn short(digits: &[u8]) -> Option<u32> {
 fn year_of(digits: &[u8]) -> Option<u32> {
     match digits.len() {
         4 => value_of(digits).map(|year| year as u32),
-        _ => Some(FIRST_SHORT_YEAR + (short(digits)? + 100 - FIRST_SHORT_YEAR % 100) % 100),
+        _ => short(digits).map(full_year),
     }
+}
+
+fn full_year(short: u32) -> u32 {
+    FIRST_SHORT_YEAR + (short + 100 - FIRST_SHORT_YEAR % 100) % 100
 }
 
 /// The month whose name starts with these three letters or more.
 fn month_of(word: &[u8]) -> Option<u32> {
-    let start = word.first_chunk::<3>()?.map(|letter| letter.to_ascii_uppercase());
-    let index = MONTHS.iter().position(|name| name.as_bytes()[..3] == start)?;
-    MONTHS[index].as_bytes().get(..word.len())?.eq_ignore_ascii_case(word).then_some(index as u32 + 1)
+    let month = month_starting(*word.first_chunk()?)?;
+    MONTHS[month as usize - 1].as_bytes().get(..word.len())?.eq_ignore_ascii_case(word).then_some(month)
+}
+
+#[inline]
+fn month_starting(letters: [u8; 3]) -> Option<u32> {
+    /// The sum of the second letter and the third is different for each month, in either case.
+    const fn slot(letters: &[u8]) -> usize {
+        (letters[1] as usize + letters[2] as usize) % 32
+    }
+    const BY_SLOT: [u8; 32] = {
+        let (mut table, mut index) = ([0; 32], 0);
+        while index < MONTHS.len() {
+            table[slot(MONTHS[index].as_bytes())] = index as u8;
+            index += 1;
+        }
+        table
+    };
+    let index = BY_SLOT[slot(&letters)];
+    let name = MONTHS[usize::from(index)].as_bytes();
+    (0..3).all(|at| letters[at] & !b' ' == name[at]).then_some(u32::from(index) + 1)
 }

@@ -105,6 +105,12 @@ pub(crate) fn value_of(digits: &[u8]) -> Option<usize> {
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
+/// The value of two digits.
+#[inline]
+pub(super) fn pair_value(tens: u8, units: u8) -> Option<u32> {
+    Some(char::from(tens).to_digit(10)? * 10 + char::from(units).to_digit(10)?)
+}
+
 /// Writes a whole number.
 pub(crate) fn write_whole(number: i64, out: &mut Vec<u8>) {
     if number < 0 {
@@ -122,6 +128,15 @@ pub(crate) fn write_whole(number: i64, out: &mut Vec<u8>) {
 }
 
 /// The last two digits of a number.
+#[inline]
 pub(super) fn two_digits(number: u32) -> [u8; 2] {
-    [b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8]
+    const PAIRS: [[u8; 2]; 100] = {
+        let (mut pairs, mut number) = ([[0; 2]; 100], 0);
+        while number < 100 {
+            pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+            number += 1;
+        }
+        pairs
+    };
+    PAIRS[number as usize % 100]
 }

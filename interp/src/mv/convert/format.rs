@@ -1,8 +1,11 @@
 //! Format strings, as in `X "R2,"` and in masked INPUT.
 
-use super::mask::{Mask, PLACES, Use, read_amount};
+use super::amount::read_amount;
+use super::mask::{Mask, PLACES, Use};
 use super::picture::{Misfit, unwrapped};
 use super::{Conversion, Style};
+use crate::mv::Language;
+use crate::value::Fixed;
 
 /// A format string, parsed once to be applied many times.
 #[derive(Debug, Clone)]
@@ -36,8 +39,14 @@ impl Format {
         Self::with_places(text, PLACES)
     }
 
+    /// How a dialect parses a format for output.
+    #[inline]
+    pub(super) fn parser(language: &Language) -> fn(&[u8]) -> Option<Self> {
+        if language.syntax.is_modern { Self::parse_modern } else { Self::parse }
+    }
+
     /// As `parse`, but it also takes a width and a filler in front, as in `10L` or `8'0'R2`.
-    pub(super) fn parse_modern(text: &[u8]) -> Option<Self> {
+    fn parse_modern(text: &[u8]) -> Option<Self> {
         let (width, rest) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
         let (place, rest) = match rest {
             [b'\'' | b'"', b'0', b'\'' | b'"', rest @ ..] => (b'%', rest),
@@ -71,6 +80,15 @@ impl Format {
                     out.extend_from_slice(value);
                 }
             }
+        }
+    }
+
+    /// As [`Conversion::output_number`].
+    #[inline]
+    pub(super) fn output_number(&self, number: Fixed, style: &Style, out: &mut Vec<u8>) -> Option<()> {
+        match &self.0 {
+            Kind::Mask { mask, .. } => mask.output_number(number, style, out),
+            Kind::Converted(conversion) => conversion.output_number(number, style, out),
         }
     }
 

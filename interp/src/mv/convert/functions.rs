@@ -1,7 +1,7 @@
 //! BASIC's own functions: formatting, ICONV, OCONV and the clock.
 
 use super::series::convert;
-use super::{Direction, Format, day_number, style, time_and_date};
+use super::{Direction, Format, day_number, direct, style, time_and_date};
 use crate::machine::{Call, Done};
 use crate::mv::language::{Body, Words, function};
 
@@ -58,30 +58,30 @@ fn timedate(call: &mut Call) -> Done {
 
 /// `value format`. A format that makes no sense changes nothing.
 pub(crate) fn format(call: &mut Call) -> Done {
-    let style = style(call);
-    let mut formats = std::mem::take(&mut call.state().convert.formats);
-    let mut read = 0;
+    direct::format(call).unwrap_or_else(|| format_any(call))
+}
+
+#[cold]
+fn format_any(call: &mut Call) -> Done {
+    let (style, mut read) = (style(call), 0);
     let done = call.build(|call, out| {
         let (value, code) = (call.string(0)?, call.string(1)?);
         read = value.len() + code.len();
         check_room(call, read)?;
-        let parse = if call.language().syntax.is_modern { Format::parse_modern } else { Format::parse };
-        formats.with(&code, parse, |format| match format {
+        match Format::parser(call.language())(&code) {
             Some(format) => format.output(&value, &style, out),
             None => out.extend_from_slice(&value),
-        });
+        }
         Ok(())
     });
-    call.state().convert.formats = formats;
     call.spend(read / 4);
     done
 }
 
 /// No conversion needs more than a few times what it reads, beside a picture's bounded width.
 pub(super) fn check_room(call: &Call, read: usize) -> Done {
-    const TRIVIAL: usize = 1024;
     const GROWTH: usize = 4;
-    if read > TRIVIAL {
+    if read > direct::SMALL {
         call.room(read * GROWTH)?;
     }
     Ok(())

@@ -3,11 +3,13 @@
 //! [`Conversion`], [`Translation`] and [`Format`] are pure: parse a code once, and apply it to any number of values.
 //! The built-in functions of BASIC are a thin layer over them.
 
+mod amount;
 mod calendar;
 mod characters;
 mod conversion;
 mod date;
 mod decimal;
+mod direct;
 mod entry;
 mod exits;
 mod format;
@@ -17,8 +19,11 @@ mod picture;
 mod recent;
 mod selection;
 mod series;
+#[cfg(test)]
+mod tests;
 mod time;
 mod translation;
+mod word;
 
 pub use conversion::{Conversion, Direction, Style, Unconverted};
 pub(crate) use decimal::{Decimal, split_digits, value_of, write_whole};
@@ -65,10 +70,14 @@ pub const ULTIMATE_TRAITS: Traits =
     Traits { blank_for_bracket: true, input_places: b"#*%&", empty_mask_is_full: true, complains_in_capitals: false };
 
 fn style(call: &mut Call) -> Style {
-    Style {
-        day_first: call.state().convert.day_first,
-        this_year: None,
-        precision: call.precision(),
-        blank_for_bracket: call.language().convert.blank_for_bracket,
+    let precision = call.precision();
+    Style::of(call.state(), precision)
+}
+
+impl Style {
+    #[inline]
+    fn of(state: &super::State, precision: u8) -> Self {
+        let blank_for_bracket = state.language.convert.blank_for_bracket;
+        Self { day_first: state.convert.day_first, this_year: None, precision, blank_for_bracket }
     }
 }

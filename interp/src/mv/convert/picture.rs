@@ -4,6 +4,7 @@ use super::decimal::{split_digits, value_of};
 
 /// The most columns that a picture may describe.
 const MAX_WIDTH: usize = 32_767;
+const STENCIL_WIDTH: usize = 32;
 
 /// Such as `###-##-####` or `$*10`.
 #[derive(Debug, Clone, Default)]
@@ -13,6 +14,17 @@ pub(super) struct Picture {
     pub places: usize,
     /// All the columns.
     pub width: usize,
+    has_field: bool,
+    stencil: Option<Box<Stencil>>,
+}
+
+/// A narrow picture, worked out column by column.
+#[derive(Debug, Clone)]
+struct Stencil {
+    /// What it writes for an empty value.
+    blank: [u8; STENCIL_WIDTH],
+    /// The column of each place.
+    columns: [u8; STENCIL_WIDTH],
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -52,16 +64,47 @@ impl Picture {
                 return None;
             }
         }
+        picture.has_field = picture.runs.iter().any(|run| matches!(run, Run::Places { .. }));
+        picture.stencil = (picture.has_field && picture.width <= STENCIL_WIDTH).then(|| picture.cut_stencil().into());
         Some(picture)
+    }
+
+    fn cut_stencil(&self) -> Stencil {
+        let (mut stencil, mut column, mut place) = (Stencil { blank: [0; _], columns: [0; _] }, 0, 0);
+        for &run in &self.runs {
+            let (byte, count, step) = match run {
+                Run::Literal(byte) => (byte, 1, 0),
+                Run::Places { symbol, count } => (filler(symbol), count, 1),
+            };
+            for _ in 0..count {
+                (stencil.blank[column], stencil.columns[place]) = (byte, column as u8);
+                (column, place) = (column + 1, place + step);
+            }
+        }
+        stencil
     }
 
     /// Whether it has nowhere to put a value, and so is ignored. `#0` is a field that holds nothing.
     pub fn is_absent(&self) -> bool {
-        self.places == 0 && self.runs.iter().all(|run| matches!(run, Run::Literal(_)))
+        !self.has_field
     }
 
     /// Writes `text` in the places, from the right end or the left. What does not fit is cut.
     pub fn fill(&self, text: &[u8], from_right: bool, out: &mut Vec<u8>) {
+        let Some(stencil) = &self.stencil else { return self.fill_runs(text, from_right, out) };
+        let (start, used) = (out.len(), text.len().min(self.places));
+        let (first, text) =
+            if from_right { (self.places - used, &text[text.len() - used..]) } else { (0, &text[..used]) };
+        out.extend_from_slice(&stencil.blank);
+        let field = &mut out[start..][..STENCIL_WIDTH];
+        for (&column, &byte) in stencil.columns[first..].iter().zip(text) {
+            field[usize::from(column) % STENCIL_WIDTH] = byte;
+        }
+        out.truncate(start + self.width);
+    }
+
+    /// As `fill`, at any width.
+    pub fn fill_runs(&self, text: &[u8], from_right: bool, out: &mut Vec<u8>) {
         let (mut before, mut text) = match from_right {
             true => (self.places.saturating_sub(text.len()), &text[text.len().saturating_sub(self.places)..]),
             false => (0, text),

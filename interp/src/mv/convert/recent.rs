@@ -1,48 +1,74 @@
 //! The codes that a run has used lately, so that a loop parses each one once.
 
-const MAX_ENTRIES: usize = 24;
-/// A longer code is parsed each time, so that the cache stays small.
-const MAX_CODE_BYTES: usize = 64;
+const MAX_ENTRIES: usize = 48;
+/// A longer code is not kept, so that the cache stays small.
+pub(super) const MAX_CODE_BYTES: usize = 64;
+const HINT_BITS: u32 = 7;
 
 #[derive(Debug)]
 pub(super) struct Recent<T> {
     entries: Vec<Entry<T>>,
+    /// For each hash, the entry that was last found by it.
+    hints: [u8; 1 << HINT_BITS],
     /// The entry to be replaced next, once all are taken.
     oldest: usize,
 }
 
 #[derive(Debug)]
 struct Entry<T> {
-    hash: u64,
+    ends: [u64; 2],
     code: Box<[u8]>,
     parsed: Option<T>,
 }
 
 impl<T> Default for Recent<T> {
     fn default() -> Self {
-        Self { entries: Vec::new(), oldest: 0 }
+        Self { entries: Vec::new(), hints: [0; _], oldest: 0 }
+    }
+}
+
+impl<T> Entry<T> {
+    #[inline]
+    fn is_of(&self, code: &[u8], ends: [u64; 2]) -> bool {
+        self.ends == ends && self.code.len() == code.len() && (code.len() <= size_of_val(&ends) || *self.code == *code)
+    }
+}
+
+/// The first bytes and the last. With its length, they tell a code of up to 16 bytes from every other.
+#[inline]
+fn ends(code: &[u8]) -> [u64; 2] {
+    if let Some((first, last)) = code.first_chunk().zip(code.last_chunk()) {
+        [u64::from_le_bytes(*first), u64::from_le_bytes(*last)]
+    } else if let Some((first, last)) = code.first_chunk().zip(code.last_chunk()) {
+        [u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into()]
+    } else if let Some((&first, &last)) = code.first().zip(code.last()) {
+        [u64::from(first) | u64::from(code[code.len() / 2]) << 8, last.into()]
+    } else {
+        [0; 2]
     }
 }
 
 impl<T> Recent<T> {
-    /// Hands `apply` what `parse` makes of `code`.
+    /// What `parse` makes of `code`.
     #[inline]
-    pub fn with<R>(&mut self, code: &[u8], parse: fn(&[u8]) -> Option<T>, apply: impl FnOnce(Option<&T>) -> R) -> R {
-        if code.len() > MAX_CODE_BYTES {
-            return apply(parse(code).as_ref());
+    pub fn get(&mut self, code: &[u8], parse: fn(&[u8]) -> Option<T>) -> Option<&T> {
+        let ends = ends(code);
+        let hash = (ends[0] ^ ends[1].rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - HINT_BITS);
+        let mut index = usize::from(self.hints[hash as usize]);
+        if !self.entries.get(index).is_some_and(|entry| entry.is_of(code, ends)) {
+            index = self.find_or_add(code, parse);
+            self.hints[hash as usize] = index as u8;
         }
-        let hash = code.iter().fold(1, |hash: u64, &byte| hash.rotate_left(8) ^ u64::from(byte));
-        // Up to seven bytes are held whole in the hash.
-        let is_it = |entry: &Entry<T>| {
-            entry.hash == hash && entry.code.len() == code.len() && (code.len() < 8 || *entry.code == *code)
-        };
-        let index = self.entries.iter().position(is_it);
-        let index = index.unwrap_or_else(|| self.add(Entry { hash, code: code.into(), parsed: parse(code) }));
-        apply(self.entries[index].parsed.as_ref())
+        self.entries[index].parsed.as_ref()
     }
 
     #[cold]
-    fn add(&mut self, entry: Entry<T>) -> usize {
+    fn find_or_add(&mut self, code: &[u8], parse: fn(&[u8]) -> Option<T>) -> usize {
+        let ends = ends(code);
+        if let Some(index) = self.entries.iter().position(|entry| entry.is_of(code, ends)) {
+            return index;
+        }
+        let entry = Entry { ends, code: code.into(), parsed: parse(code) };
         if self.entries.len() < MAX_ENTRIES {
             self.entries.push(entry);
             return self.entries.len() - 1;

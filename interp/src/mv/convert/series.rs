@@ -2,35 +2,23 @@
 
 use super::exits::Exit;
 use super::functions::check_room;
-use super::{Conversion, Direction, Style, Translation, Unconverted, style};
+use super::{Conversion, Direction, Style, Translation, Unconverted, direct, style};
 use crate::machine::{Call, Done, Stop};
 use crate::mv::dynamic::VM;
 use crate::mv::files;
 
-/// One code that needs no answer is the common case, and costs no allocation.
+#[inline]
 pub(super) fn convert(call: &mut Call, direction: Direction) -> Done {
-    if call.io.is_answered() {
-        return convert_in_series(call, direction);
+    if !call.io.is_answered() {
+        if let Some(done) = direct::convert(call, direction) {
+            return done;
+        }
+        (0..2).try_for_each(|position| call.check(position))?;
     }
-    let style = style(call);
-    let mut conversions = std::mem::take(&mut call.state().convert.conversions);
-    let (mut read, mut is_plain) = (0, false);
-    let done = call.build(|call, out| {
-        let (value, code) = (call.string(0)?, call.string(1)?);
-        read = value.len() + code.len();
-        check_room(call, read)?;
-        is_plain = conversions.with(&code, parse_single, |conversion| {
-            conversion.is_some_and(|conversion| apply(conversion, direction, &value, &style, out))
-        });
-        // Nothing is given yet, since the result may be going to an operand's own register.
-        if is_plain { Ok(()) } else { Err(Stop::Again) }
-    });
-    call.state().convert.conversions = conversions;
-    call.spend(read / 4);
-    if matches!(done, Err(Stop::Again)) { convert_in_series(call, direction) } else { done }
+    convert_in_series(call, direction)
 }
 
-fn parse_single(code: &[u8]) -> Option<Conversion> {
+pub(super) fn parse_single(code: &[u8]) -> Option<Conversion> {
     series(code).nth(1).map_or_else(|| Conversion::parse(code), |_| None)
 }
 
@@ -50,7 +38,13 @@ pub(crate) fn series(codes: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// Bad input gives nothing, and a value that has no external form is shown as it is. False if the year is needed.
-fn apply(conversion: &Conversion, direction: Direction, value: &[u8], style: &Style, out: &mut Vec<u8>) -> bool {
+pub(super) fn apply(
+    conversion: &Conversion,
+    direction: Direction,
+    value: &[u8],
+    style: &Style,
+    out: &mut Vec<u8>,
+) -> bool {
     let converted = match direction {
         Direction::Input => conversion.input(value, style, out),
         Direction::Output => conversion.output(value, style, out),
@@ -62,10 +56,12 @@ fn apply(conversion: &Conversion, direction: Direction, value: &[u8], style: &St
 }
 
 /// Applies each code in turn. Any of them may ask for something, so the place in the series is kept meanwhile.
+#[inline(never)]
 fn convert_in_series(call: &mut Call, direction: Direction) -> Done {
     /// The most codes in a series. Further ones are ignored.
     const MAX_CODES: usize = 64;
     let codes = call.string(1)?.to_vec();
+    call.spend(codes.len() / 4);
     if codes.is_empty() {
         call.warn("B13", &[]);
     }

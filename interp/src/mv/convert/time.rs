@@ -2,7 +2,7 @@
 
 use super::calendar::Civil;
 use super::date::Date;
-use super::decimal::{Decimal, split_digits, two_digits, value_of};
+use super::decimal::{Decimal, pair_value, split_digits, two_digits, value_of};
 use crate::machine::Moment;
 
 const SECONDS_IN_DAY: u32 = 86_400;
@@ -31,8 +31,13 @@ impl Time {
     }
 
     pub fn output(&self, value: &[u8], out: &mut Vec<u8>) -> Option<()> {
-        self.write(Decimal::parse(value)?.truncated()?.rem_euclid(SECONDS_IN_DAY.into()) as u32, out);
+        self.output_seconds(Decimal::parse(value)?.truncated()?, out);
         Some(())
+    }
+
+    #[inline]
+    pub fn output_seconds(&self, seconds: i64, out: &mut Vec<u8>) {
+        self.write(seconds.rem_euclid(SECONDS_IN_DAY.into()) as u32, out);
     }
 
     fn write(&self, seconds: u32, out: &mut Vec<u8>) {
@@ -51,7 +56,18 @@ impl Time {
 }
 
 /// The seconds since midnight of a time such as `13:30`, `13:30:15` or `1:30PM`.
+#[inline]
 pub fn seconds_of(text: &[u8]) -> Option<u32> {
+    let part = |tens, units, limit| pair_value(tens, units).filter(|&value| value < limit);
+    let usual = || match *text {
+        [a, b, b':', c, d] => Some(part(a, b, 24)? * 3600 + part(c, d, 60)? * 60),
+        [a, b, b':', c, d, b':', e, f] => Some(part(a, b, 24)? * 3600 + part(c, d, 60)? * 60 + part(e, f, 60)?),
+        _ => None,
+    };
+    usual().or_else(|| seconds_of_any(text))
+}
+
+pub(super) fn seconds_of_any(text: &[u8]) -> Option<u32> {
     let (mut parts, mut rest) = ([0; 3], text.trim_ascii());
     for (index, part) in parts.iter_mut().enumerate() {
         let (digits, after) = split_digits(rest);
