@@ -277,19 +277,17 @@ impl<'p> Compiler<'p> {
     /// The line referred to. If there is none, that is an error of this kind.
     fn find_line(&self, line: &LineRef, kind: FlawKind) -> Parsed<At> {
         let lines = &self.parts[self.at.part].lines;
-        let (found, cause) = match line.relative {
-            Some(distance) => (
-                self.at.line.checked_add_signed(distance as isize).filter(|&index| index < lines.len()),
-                format!("there is no line {distance:+} from here"),
-            ),
-            None => (
-                lines.binary_search_by_key(&line.number, |line| line.source.number).ok(),
-                format!("there is no line {}", line.number),
-            ),
+        let found = match line.relative {
+            Some(distance) => self.at.line.checked_add_signed(distance as isize).filter(|&index| index < lines.len()),
+            None => lines.binary_search_by_key(&line.number, |line| line.source.number).ok(),
         };
-        found
-            .map(|line| At { line, ..self.at })
-            .ok_or_else(|| Flaw::new(kind, line.span.start, cause).about(line.number))
+        found.map(|line| At { line, ..self.at }).ok_or_else(|| {
+            let cause = match line.relative {
+                Some(distance) => format!("there is no line {distance:+} from here"),
+                None => format!("there is no line {}", line.number),
+            };
+            Flaw::new(kind, line.span.start, cause).about(line.number)
+        })
     }
 
     /// Adds an instruction, and gives its address.

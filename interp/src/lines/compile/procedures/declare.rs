@@ -17,7 +17,7 @@ impl<'p> Compiler<'p> {
     ) -> Parsed<()> {
         let mut declared = Ok(());
         if let Stmt::Def(header, _) | Stmt::Begin(header) = statement {
-            declared = self.declare_procedure(header, statement);
+            declared = self.declare_procedure(header, statement, open.last().copied());
             open.push(self.procedures.all.len() - 1);
         }
         for &index in open.iter() {
@@ -31,7 +31,7 @@ impl<'p> Compiler<'p> {
         declared
     }
 
-    fn declare_procedure(&mut self, header: &'p Procedure, statement: &'p Stmt) -> Parsed<()> {
+    fn declare_procedure(&mut self, header: &'p Procedure, statement: &'p Stmt, outer: Option<usize>) -> Parsed<()> {
         let (mut size, mut is_pure) = (0, true);
         statement.walk(&mut |node| {
             size += 1;
@@ -45,7 +45,18 @@ impl<'p> Compiler<'p> {
         let (arrays, name, at) = (vec![None; header.parameters.len()], &header.name, self.at);
         let index = self.procedures.all.len();
         let (passes, locals, more_slots, body) = Default::default();
-        self.procedures.all.push(Defined { header, at, end: at, inline, arrays, passes, locals, more_slots, body });
+        self.procedures.all.push(Defined {
+            header,
+            at,
+            end: at,
+            outer,
+            inline,
+            arrays,
+            passes,
+            locals,
+            more_slots,
+            body,
+        });
         let key = if header.is_global { name.spelling.clone() } else { self.own_name(name, at.part) };
         let first = *self.procedures.by_name.entry(key).or_insert(index);
         if first != index {

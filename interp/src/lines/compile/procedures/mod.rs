@@ -31,6 +31,7 @@ pub(super) enum Holds {
 
 #[derive(Default)]
 pub(super) struct Procedures<'p> {
+    /// In the order of their lines.
     all: Vec<Defined<'p>>,
     by_name: HashMap<String, usize>,
     /// Those that have been begun and not finished, innermost last.
@@ -44,6 +45,8 @@ struct Defined<'p> {
     at: At,
     /// The last line of its body.
     end: At,
+    /// The procedure in whose body it stands.
+    outer: Option<usize>,
     /// The expression of a function that is compiled in place.
     inline: Option<&'p Expr>,
     /// For each parameter, whether it is an array and with how many subscripts.
@@ -68,8 +71,11 @@ struct Open {
 impl Procedures<'_> {
     /// The procedures whose bodies hold a line, outermost first. A procedure's own first line is outside it.
     pub(super) fn around(&self, at: At) -> Vec<usize> {
-        let holds = |&index: &usize| self.all[index].at < at && at <= self.all[index].end;
-        (0..self.all.len()).filter(holds).collect()
+        let latest = self.all.partition_point(|procedure| procedure.at < at).checked_sub(1);
+        let nest = std::iter::successors(latest, |&index| self.all[index].outer);
+        let mut around: Vec<_> = nest.filter(|&index| at <= self.all[index].end).collect();
+        around.reverse();
+        around
     }
 
     /// Has calls of the procedure being compiled save this register too.
@@ -113,7 +119,9 @@ impl<'p> Compiler<'p> {
     }
 
     pub(super) fn begin(&mut self, header: &'p Procedure) -> Parsed<()> {
-        let index = self.procedures.all.iter().position(|procedure| std::ptr::eq(procedure.header, header));
+        let all = &self.procedures.all;
+        let first = all.partition_point(|procedure| procedure.at < self.at);
+        let index = (first..all.len()).find(|&index| std::ptr::eq(all[index].header, header));
         let index =
             index.ok_or_else(|| Flaw::new(FlawKind::Form, header.name.at, "a function cannot be defined here"))?;
         let skip = self.push(Op::Jump { by: 0 });
