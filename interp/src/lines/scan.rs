@@ -88,6 +88,24 @@ impl<'t> Scanner<'t> {
 
     /// `numeral = (digits [. [digits]] | . digits) [E [sign] digits]`. Gives its value and the length of its exponent.
     pub(super) fn numeral(&mut self) -> Option<(f64, usize)> {
+        self.attempt(Self::short_numeral).map(|value| (value, 0)).or_else(|| self.any_numeral())
+    }
+
+    /// A numeral of up to 15 digits and no exponent is the quotient of two exact doubles, so one division rounds it.
+    fn short_numeral(&mut self) -> Option<f64> {
+        let (mut units, mut divisor, mut count) = (0.0, 1.0, 0);
+        for scale in [1.0, 10.0] {
+            while let Some(digit) = self.take_if(u8::is_ascii_digit) {
+                (units, divisor, count) = (units * 10.0 + f64::from(digit - b'0'), divisor * scale, count + 1);
+            }
+            if scale > 1.0 || !self.eat(".") {
+                break;
+            }
+        }
+        ((1..=15).contains(&count) && !self.sees("E")).then(|| units / divisor)
+    }
+
+    fn any_numeral(&mut self) -> Option<(f64, usize)> {
         self.attempt(|scanner| {
             let whole = scanner.digits();
             let fraction = if scanner.eat(".") { scanner.digits() } else { String::new() };
@@ -112,4 +130,22 @@ pub(super) fn signed_numeral(text: &[u8]) -> Option<f64> {
     let negative = scanner.take_if(|byte| b"+-".contains(byte)) == Some(b'-');
     let (value, _) = scanner.numeral()?;
     scanner.at_end().then_some(if negative { -value } else { value })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::Scanner;
+
+    proptest! {
+        #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(15), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn a_short_numeral_is_read_as_any_other(text in "[0-9 ]{0,10}\\.?[0-9 ]{0,10}[-.Ee1]{0,3}") {
+            let [mut short, mut any] = [Scanner::new(text.as_bytes()); 2];
+            prop_assert_eq!((short.numeral(), short.taken()), (any.any_numeral(), any.taken()));
+        }
+    }
 }

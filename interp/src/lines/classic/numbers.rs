@@ -2,7 +2,7 @@
 
 use super::messages;
 use crate::code::Math;
-use crate::lines::runtime::decimal::Decimal;
+use crate::lines::runtime::decimal::{self, Decimal};
 use crate::lines::scan::Scanner;
 use crate::machine::{Call, Done, Fault, FaultKind};
 
@@ -39,12 +39,10 @@ pub(super) fn leading(text: &[u8]) -> (f64, bool) {
 pub(super) fn format(number: f64, precision: u32) -> Vec<u8> {
     let precision = precision as i32;
     let decimal = Decimal::new(number).with_digits(precision);
-    let mut digits = Vec::new();
-    decimal.write(0..precision, &mut digits);
-    let count = digits.iter().rposition(|&digit| digit != b'0').map_or(0, |last| last as i32 + 1);
+    let count = decimal.count();
     let is_plain = decimal.point <= precision && count - decimal.point <= precision;
     let point = if is_plain && count > 0 { decimal.point } else { 1 };
-    let mut text = vec![if number < 0.0 { b'-' } else { b' ' }];
+    let mut text = decimal::signed(number);
     decimal.write(0..point, &mut text);
     if count > point {
         text.push(b'.');

@@ -1,13 +1,13 @@
 //! Numbers as PRINT shows them.
 
-use crate::lines::runtime::decimal::Decimal;
+use crate::lines::runtime::decimal::{self, Decimal};
 
 /// Whole numbers below this show all their digits and no point.
 const PLAIN_BELOW: f64 = 1e9;
 
 /// `number` to so many significant digits, after a blank or a minus.
 pub(super) fn format(number: f64, digits: i32) -> Vec<u8> {
-    let mut text = vec![if number < 0.0 { b'-' } else { b' ' }];
+    let mut text = decimal::signed(number);
     if number.fract() == 0.0 && number.abs() < PLAIN_BELOW {
         text.extend((number.abs() as u32).to_string().bytes());
         return text;

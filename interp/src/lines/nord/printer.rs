@@ -1,9 +1,11 @@
 //! Laying out lines of print, and the printed form of a number.
 
+use crate::lines::runtime::decimal::{self, Decimal};
+
 /// The margin of a device until MARGIN changes it.
 pub(super) const STANDARD_MARGIN: usize = 75;
 const ZONE: usize = 15;
-const DIGITS: usize = 6;
+const DIGITS: i32 = 6;
 
 /// The print head of one device, and what it has printed that has not yet been taken away.
 #[derive(Debug)]
@@ -54,11 +56,11 @@ impl Printer {
 
     /// Prints a number between its blanks, in a new line if it does not fit in this one.
     pub(super) fn number(&mut self, number: f64) {
-        let text = format!("{}{}", if number < 0.0 { "" } else { " " }, format(number));
+        let text = signed(number);
         if self.column + text.len() > self.margin {
             self.fresh_line();
         }
-        self.text(text.as_bytes());
+        self.text(&text);
         if self.column < self.margin {
             self.text(b" ");
         }
@@ -80,21 +82,22 @@ impl Printer {
 
 /// A number in six digits, with no blanks around it.
 pub(super) fn format(number: f64) -> String {
-    // The standard formatter rounds ties to even, as the original did.
-    let rounded = format!("{:.*e}", DIGITS - 1, number.abs());
-    let (mantissa, exponent) = rounded.split_once('e').unwrap_or((&rounded, "0"));
-    let (digits, exponent) = (mantissa.replace('.', ""), exponent.parse::<isize>().unwrap_or(0));
-    let (digits, places) = (digits.trim_end_matches('0'), exponent.unsigned_abs());
-    let sign = if number < 0.0 { "-" } else { "" };
-    let pointed = |whole: usize| match digits.split_at_checked(whole) {
-        Some((before, after)) if !after.is_empty() => format!("{sign}{before}.{after}"),
-        _ => format!("{sign}{digits:0<whole$}"),
-    };
-    if exponent >= 0 && places < DIGITS {
-        pointed(places + 1)
-    } else if exponent < 0 && places - 1 + digits.len() < DIGITS {
-        format!("{sign}0.{}{digits}", "0".repeat(places - 1))
-    } else {
-        format!("{}E{exponent:+03}", pointed(1))
+    String::from_utf8_lossy(signed(number).trim_ascii_start()).into()
+}
+
+/// A blank or a minus, and the number in six digits.
+fn signed(number: f64) -> Vec<u8> {
+    let (rounded, mut text) = (Decimal::nearest_even(number, DIGITS), decimal::signed(number));
+    let is_plain = rounded.point <= DIGITS && (rounded.point > 0 || rounded.count() - rounded.point < DIGITS);
+    let point = if is_plain { rounded.point } else { 1 };
+    // With no whole part, this is a zero.
+    rounded.write((point - 1).min(0)..point, &mut text);
+    if rounded.count() > point {
+        text.push(b'.');
+        rounded.write(point..rounded.count(), &mut text);
     }
+    if !is_plain {
+        text.extend(format!("E{:+03}", rounded.exponent()).bytes());
+    }
+    text
 }

@@ -23,6 +23,7 @@ pub(crate) fn length(call: &mut Call<'_>) -> Done {
 /// Compares texts as if the shorter were padded with blanks, in the order that `code` gives the characters.
 pub(crate) fn compare_padded(a: &[u8], b: &[u8], code: impl Fn(u8) -> u8) -> f64 {
     let code_at = |text: &[u8], index: usize| f64::from(code(text.get(index).copied().unwrap_or(b' ')));
-    let mut differences = (0..a.len().max(b.len())).map(|index| code_at(a, index) - code_at(b, index));
+    let same = a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    let mut differences = (same..a.len().max(b.len())).map(|index| code_at(a, index) - code_at(b, index));
     differences.find(|&difference| difference != 0.0).unwrap_or(0.0)
 }

@@ -1,6 +1,6 @@
 //! Numbers as UBASIC prints and reads them.
 
-use crate::lines::runtime::decimal::Decimal;
+use crate::lines::runtime::decimal::{self, Decimal};
 use crate::lines::scan::signed_numeral;
 
 /// The significant digits of a number.
@@ -16,9 +16,9 @@ const PLAIN_EXPONENTS: std::ops::Range<i32> = -5..DIGITS;
 pub(super) fn format(number: f64) -> Vec<u8> {
     let number = if number.is_normal() { number } else { 0.0 };
     let exact = Decimal::new(number).with_digits(TRUSTED_DIGITS);
-    let is_whole = exact.clone().with_places(0) == exact;
+    let is_whole = exact.count() <= exact.point;
     let rounded = exact.with_digits(DIGITS);
-    let mut text = vec![if number < 0.0 { b'-' } else { b' ' }];
+    let mut text = decimal::signed(number);
     let exponent = rounded.exponent();
     if !PLAIN_EXPONENTS.contains(&exponent) {
         rounded.write(0..1, &mut text);
@@ -38,9 +38,7 @@ pub(super) fn format(number: f64) -> Vec<u8> {
 
 /// Appends the digits from index `from` to the last that is not zero.
 fn write_tail(number: &Decimal, from: i32, text: &mut Vec<u8>) {
-    let start = text.len();
-    number.write(from..DIGITS, text);
-    while text.len() > start && text.pop_if(|digit| *digit == b'0').is_some() {}
+    number.write(from..number.count(), text);
 }
 
 /// The value of a text that is one signed constant and nothing else. `%` may stand for the exponent `E-2`.
