@@ -6,8 +6,8 @@ use std::hint::black_box;
 
 use common::{DIALECTS, numbered, time};
 
-/// An order, and how often the work is done.
-const SIZES: [(usize, usize); 2] = [(40, 200), (400, 1)];
+/// An order, and how often the work is done. NORD allows an array 65,536 elements.
+const SIZES: [(usize, usize); 2] = [(40, 200), (250, 2)];
 
 type Plain = fn(&[f64], usize) -> Vec<f64>;
 
