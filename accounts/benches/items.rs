@@ -1,4 +1,5 @@
-//! One session's work on a file of items, beside plain SQLite: `cargo bench -p timeshare-accounts --bench items`.
+//! One session's work on a file of items, beside plain SQLite and as the file grows:
+//! `cargo bench -p timeshare-accounts --bench items`.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -6,8 +7,10 @@ use std::time::{Duration, Instant};
 use rusqlite::Connection;
 use timeshare_accounts::{Accounts, ItemPath, Locking, NewAccount, StoreOptions};
 
-const ITEMS: u64 = 100_000;
-const UPDATES: u64 = 50_000;
+/// The first fits in the store's cache, and the others do not.
+const SIZES: [u64; 3] = [100_000, 300_000, 1_000_000];
+/// Each kind of work, and one in how many items it is done to.
+const WORK: [(&str, u64); 3] = [("writes", 1), ("updates", 2), ("reads", 1)];
 const ITEM: [u8; 100] = [b'x'; 100];
 const CHUNK: usize = 1000;
 
@@ -15,8 +18,8 @@ fn id(number: u64) -> Vec<u8> {
     format!("SO{number}").into()
 }
 
-fn scattered(number: u64) -> Vec<u8> {
-    id(number * 2_654_435_761 % ITEMS)
+fn scattered(items: u64) -> impl Iterator<Item = Vec<u8>> {
+    (0..items / 2).map(move |number| id(number * 2_654_435_761 % items))
 }
 
 /// The time since it was last asked.
@@ -25,18 +28,18 @@ fn lap(started: &mut Instant) -> Duration {
 }
 
 /// The times to write the items, to update some under their locks, and to select and read them all.
-async fn ours(dir: &Path) -> [Duration; 3] {
+async fn ours(dir: &Path, items: u64) -> [Duration; 3] {
     let accounts = Accounts::open(dir, StoreOptions::default()).await.unwrap();
     accounts.add(NewAccount::new("SHOP".parse().unwrap(), "pick")).await.unwrap();
     let workspace = accounts.workspace(&accounts.identity("SHOP").await.unwrap().unwrap());
     let file = workspace.ensure_items(&ItemPath::data("ORDERS")).await.unwrap();
     let mut started = Instant::now();
-    for number in 0..ITEMS {
+    for number in 0..items {
         workspace.write_item(&file, &id(number), &ITEM).await.unwrap();
     }
     workspace.settled().await.unwrap();
     let writes = lap(&mut started);
-    for id in (0..UPDATES).map(scattered) {
+    for id in scattered(items) {
         let Locking::Held(lock) = workspace.lock_item(&file, &id, true).await.unwrap() else { unreachable!() };
         let mut item = workspace.read_item(&file, &id).await.unwrap().unwrap();
         item.push(b'y');
@@ -56,7 +59,7 @@ async fn ours(dir: &Path) -> [Duration; 3] {
 }
 
 /// The same on one connection, with a commit for each write, and no locks or quota.
-fn plain(path: &Path) -> [Duration; 3] {
+fn plain(path: &Path, items: u64) -> [Duration; 3] {
     let database = Connection::open(path).unwrap();
     let setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -524288;
                  CREATE TABLE items (id BLOB PRIMARY KEY, item BLOB) WITHOUT ROWID";
@@ -65,11 +68,11 @@ fn plain(path: &Path) -> [Duration; 3] {
     let mut get = database.prepare("SELECT item FROM items WHERE id = ?1").unwrap();
     let mut get = |id: &[u8]| get.query_row([id], |row| row.get::<_, Vec<u8>>(0)).unwrap();
     let mut started = Instant::now();
-    for number in 0..ITEMS {
+    for number in 0..items {
         put.execute((id(number), ITEM)).unwrap();
     }
     let writes = lap(&mut started);
-    for id in (0..UPDATES).map(scattered) {
+    for id in scattered(items) {
         let mut item = get(&id);
         item.push(b'y');
         put.execute((id, item)).unwrap();
@@ -84,11 +87,23 @@ fn plain(path: &Path) -> [Duration; 3] {
 
 #[tokio::main]
 async fn main() {
-    let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let (ours, plain) = (ours(dir.path()).await, plain(&dir.path().join("plain.db")));
+    let scratch = || tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let mut times = Vec::new();
+    for items in SIZES {
+        times.push(ours(scratch().path(), items).await);
+    }
+    let plain = plain(&scratch().path().join("plain.db"), SIZES[0]);
+    let each =
+        |times: &[Duration; 3], work: usize, items: u64| times[work].as_secs_f64() / (items / WORK[work].1) as f64;
+
     println!("{:20}{:>12}{:>12}{:>8}", "per second", "store", "SQLite", "ratio");
-    for (index, (work, count)) in [("writes", ITEMS), ("updates", UPDATES), ("reads", ITEMS)].iter().enumerate() {
-        let [ours, plain] = [ours[index], plain[index]].map(|time| *count as f64 / time.as_secs_f64());
-        println!("{work:20}{ours:12.0}{plain:12.0}{:8.2}", ours / plain);
+    for (work, (name, _)) in WORK.iter().enumerate() {
+        let [ours, plain] = [&times[0], &plain].map(|times| 1.0 / each(times, work, SIZES[0]));
+        println!("{name:20}{ours:12.0}{plain:12.0}{:8.2}", ours / plain);
+    }
+    println!("\n{:20}{}{:>8}", "µs each, by items", SIZES.map(|items| format!("{items:12}")).concat(), "growth");
+    for (work, (name, _)) in WORK.iter().enumerate() {
+        let micros = [0, 1, 2].map(|size| each(&times[size], work, SIZES[size]) * 1e6);
+        println!("{name:20}{}{:8.2}", micros.map(|micros| format!("{micros:12.2}")).concat(), micros[2] / micros[0]);
     }
 }
