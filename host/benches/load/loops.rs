@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 
 use crate::crowd::together;
 use crate::site::{ACCOUNTS, Site};
@@ -11,7 +11,8 @@ use crate::verdict;
 
 /// Work is counted for so many seconds, which begin once every program has had time to start.
 const SECONDS: u64 = 4;
-const LEAD_SECONDS: u64 = 3;
+/// The seconds allowed for that, at each try.
+const LEADS: [u64; 3] = [3, 10, 30];
 const DAY_SECONDS: u64 = 24 * 3600;
 
 const WORK_GOAL: f64 = 0.9;
@@ -59,15 +60,21 @@ async fn spin(crowd: &mut Vec<Terminal>, from: u64, length: u64) -> Result<()> {
 }
 
 async fn count_passes(crowd: &mut Vec<Terminal>) -> Result<Vec<f64>> {
-    let from = clock()?.as_secs() + LEAD_SECONDS + crowd.len() as u64 / 1000;
-    spin(crowd, from, SECONDS).await?;
-    ensure!(clock()?.as_secs() < from, "some programs started too late to be counted");
     let act = |_, mut terminal: Terminal| async move {
-        let heard = terminal.expect(PROMPT).await?;
+        let heard = terminal.exchange("\r", PROMPT).await?;
         let passes = heard.split_whitespace().find_map(|word| word.parse().ok());
         Ok((terminal, passes.with_context(|| format!("no count in {heard:?}"))?))
     };
-    together(crowd, act).await
+    for lead in LEADS {
+        let from = clock()?.as_secs() + lead;
+        spin(crowd, from, SECONDS).await?;
+        let all_began = clock()?.as_secs() < from;
+        let passes = together(crowd, act).await?;
+        if all_began {
+            return Ok(passes);
+        }
+    }
+    bail!("some programs started too late to be counted")
 }
 
 /// Starts a program at each terminal that loops until [`stop`].

@@ -17,12 +17,12 @@ pub const ACCOUNTS: usize = 100;
 const PROGRAMS: [(&str, &str); 3] = [
     ("SUM", "S = 0\rFOR I = 1 TO 100\rS = S + I\rNEXT I\rPRINT S"),
     ("NAP", "INPUT LENGTH\rSLEEP LENGTH\rPRINT 'WOKE'"),
-    // Counts the passes that it makes from one second of the day, for so many seconds.
+    // Counts the passes that it makes from one second of the day, for so many seconds, and tells when asked.
     (
         "SPIN",
         "INPUT START\rINPUT LENGTH\rPRINT 'SPINNING'\rN = 0\rS = 0\rLOOP\r\
          T = MOD(TIME() - START + 129600, 86400) - 43200\rWHILE T < LENGTH DO\r\
-         FOR I = 1 TO 2000\rS = I - S\rNEXT I\rIF T >= 0 THEN N = N + 1\rREPEAT\rPRINT 'PASSES ':N",
+         FOR I = 1 TO 2000\rS = I - S\rNEXT I\rIF T >= 0 THEN N = N + 1\rREPEAT\rINPUT ASKED\rPRINT 'PASSES ':N",
     ),
 ];
 
