@@ -38,7 +38,7 @@ struct Args {
     #[arg(long, default_value_t = 10_000, value_parser = clap::value_parser!(u16).range(100..))]
     users: u16,
     /// How long idle SSH sessions are watched. The default takes in one keepalive probe of each
-    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = clap::value_parser!(u64).range(1..))]
     idle: u64,
     /// Measure typing with all the users only, and not with fewer first
     #[arg(long, conflicts_with = "plot")]

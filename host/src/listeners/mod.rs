@@ -10,6 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::anyhow;
+use rustix::net::sockopt;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, TryAcquireError, watch};
 use tokio::task::JoinSet;
@@ -23,6 +24,9 @@ const ACCEPT_RETRY: Duration = Duration::from_millis(250);
 
 /// How many unanswered probes make a line dead.
 const KEEPALIVE_PROBES: u32 = 3;
+
+/// The longest keepalive time that Linux accepts.
+const LONGEST_KEEPALIVE: Duration = Duration::from_secs(i16::MAX as u64);
 
 /// What a client is told when the host is full. SSH too allows a line of text before its handshake.
 const FULL: &[u8] = b"The host has too many connections. Try again later.\r\n";
@@ -59,6 +63,16 @@ pub fn bind<S: Service>(address: SocketAddr) -> anyhow::Result<TcpListener> {
 /// Whether only this machine can use the address.
 pub fn is_loopback(address: SocketAddr) -> bool {
     address.ip().to_canonical().is_loopback()
+}
+
+/// Has the kernel probe a silent line, which wakes neither end's process. Gives the interval that it could set.
+fn probe_when_silent(stream: &TcpStream, keepalive: Duration) -> io::Result<Duration> {
+    let keepalive = keepalive.clamp(Duration::from_secs(1), LONGEST_KEEPALIVE);
+    sockopt::set_socket_keepalive(stream, true)?;
+    sockopt::set_tcp_keepidle(stream, keepalive)?;
+    sockopt::set_tcp_keepintvl(stream, keepalive)?;
+    sockopt::set_tcp_keepcnt(stream, KEEPALIVE_PROBES)?;
+    Ok(keepalive)
 }
 
 /// The running listeners and their connections.

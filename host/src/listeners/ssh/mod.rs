@@ -34,7 +34,7 @@ use tokio::net::TcpStream;
 use tokio::sync::oneshot;
 use tracing::info;
 
-use super::{KEEPALIVE_PROBES, Service};
+use super::{KEEPALIVE_PROBES, Service, probe_when_silent};
 use crate::settings::Settings;
 use handler::Handler;
 pub use keys::host_keys;
@@ -52,6 +52,7 @@ pub struct Ssh {
     old_algorithms: bool,
     code_page: CodePage,
     logon_deadline: Duration,
+    keepalive: Duration,
     input_spool: usize,
 }
 
@@ -61,6 +62,7 @@ impl Ssh {
         let logon_deadline = settings.logon_deadline.0;
         // russh would probe before logon too, which OpenSSH takes for a fatal error.
         let keepalive = settings.keepalive.0.max(logon_deadline);
+        let patience = keepalive * (KEEPALIVE_PROBES + 1);
         let config = server::Config {
             server_id: SshId::Standard(concat!("SSH-2.0-timeshare_", env!("CARGO_PKG_VERSION")).into()),
             methods: handler::methods(),
@@ -70,10 +72,12 @@ impl Ssh {
             auth_rejection_time_initial: Some(Duration::ZERO),
             max_auth_attempts: MAX_REFUSALS,
             channel_buffer_size: CHANNEL_QUEUE,
-            keepalive_interval: Some(keepalive),
-            keepalive_max: KEEPALIVE_PROBES as usize,
+            // The kernel's probes watch the line, and these the program at its end. They are all that an idle host
+            // spends time on, and TCP does not lose them, so one is sent, halfway to the hang-up.
+            keepalive_interval: Some(patience / 2),
+            keepalive_max: 1,
             // Answers to probes count as activity, so this ends only a connection that cannot be written to.
-            inactivity_timeout: Some(keepalive * (KEEPALIVE_PROBES + 1)),
+            inactivity_timeout: Some(patience),
             ..server::Config::default()
         };
         let (old_algorithms, input_spool) = (settings.ssh_old_algorithms, settings.input_spool.0);
@@ -83,6 +87,7 @@ impl Ssh {
             old_algorithms,
             code_page: settings.ssh_code_page,
             logon_deadline,
+            keepalive,
             input_spool,
         }
     }
@@ -92,6 +97,7 @@ impl Service for Ssh {
     const NAME: &str = "ssh";
 
     async fn serve(&self, stream: TcpStream, peer: SocketAddr) -> anyhow::Result<()> {
+        probe_when_silent(&stream, self.keepalive)?;
         let (logged_on, logon) = oneshot::channel();
         let handler = Handler::new(self, peer, Budget::new(self.input_spool), logged_on);
         let mut connection = pin!(async {

@@ -21,7 +21,7 @@ use tokio::net::TcpStream;
 use tokio::sync::Notify;
 use tokio::time::timeout;
 
-use super::{KEEPALIVE_PROBES, Service};
+use super::{KEEPALIVE_PROBES, Service, probe_when_silent};
 use crate::settings::Settings;
 use protocol::{Event, Protocol};
 
@@ -36,9 +36,6 @@ const HALF_CLOSED_PROBE: Duration = Duration::from_secs(2);
 
 /// How long a client gets to close its side after the last output.
 const LINGER: Duration = Duration::from_secs(5);
-
-/// The longest keepalive time that Linux accepts.
-const LONGEST_KEEPALIVE: Duration = Duration::from_secs(i16::MAX as u64);
 
 /// Serves telnet.
 pub struct Telnet {
@@ -79,14 +76,10 @@ impl Service for Telnet {
 }
 
 fn tune(stream: &TcpStream, keepalive: Duration) -> io::Result<()> {
-    let keepalive = keepalive.clamp(Duration::from_secs(1), LONGEST_KEEPALIVE);
     // Clients follow an interrupt with a command sent as urgent data, which would otherwise lose a byte.
     sockopt::set_socket_oobinline(stream, true)?;
     sockopt::set_socket_send_buffer_size(stream, SEND_BUFFER)?;
-    sockopt::set_socket_keepalive(stream, true)?;
-    sockopt::set_tcp_keepidle(stream, keepalive)?;
-    sockopt::set_tcp_keepintvl(stream, keepalive)?;
-    sockopt::set_tcp_keepcnt(stream, KEEPALIVE_PROBES)?;
+    let keepalive = probe_when_silent(stream, keepalive)?;
     // Keepalives are not sent while output is unacknowledged.
     #[cfg(target_os = "linux")]
     sockopt::set_tcp_user_timeout(stream, keepalive.as_millis() as u32 * (KEEPALIVE_PROBES + 1))?;
