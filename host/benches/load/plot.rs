@@ -33,7 +33,13 @@ pub fn draw(file: &Path, rows: &[Row], loops: usize) -> Result<()> {
         .y_label_area_size(52)
         .build_cartesian_2d(0..most + most / 20, 0.0..slowest * 1.5)?;
     let font = ("sans-serif", 15);
-    chart.configure_mesh().max_light_lines(0).label_style(font).x_desc("SSH users").y_desc("Milliseconds").draw()?;
+    chart
+        .configure_mesh()
+        .light_line_style(TRANSPARENT)
+        .label_style(font)
+        .x_desc("SSH users")
+        .y_desc("Milliseconds")
+        .draw()?;
     for (name, colour, points) in lines {
         let line = chart.draw_series(LineSeries::new(points, colour.filled().stroke_width(2)).point_size(3))?;
         line.label(name).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2)));
