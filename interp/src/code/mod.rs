@@ -14,12 +14,12 @@ pub use routine::{Dimensions, Symbol};
 pub(crate) use routine::{Passing, Routine};
 
 use crate::Diagnostic;
-use crate::machine::{Builtin, Fault, FaultKind, Layout};
+use crate::machine::{Builtin, Code, Fault, FaultKind, Layout};
 
 /// A compiled program. It never changes, so any number of machines may share it.
 #[derive(Debug)]
 pub struct Program {
-    pub(crate) ops: Box<[Op]>,
+    pub(crate) ops: Code,
     pub(crate) tables: Tables,
     pub(crate) rules: &'static Rules,
     /// What the front end needs to compile a changed program that keeps this one's registers.
@@ -223,7 +223,7 @@ impl Program {
     /// Roughly the bytes that the program takes.
     pub fn weight(&self) -> usize {
         let Tables { numbers, texts, builtins, calls, data, lines, .. } = &self.tables;
-        size_of_val(&self.ops[..])
+        self.ops.weight()
             + size_of_val(&numbers[..])
             + 2 * size_of_val(&lines.starts[..])
             + texts.iter().map(|text| size_of_val(text) + text.len()).sum::<usize>()

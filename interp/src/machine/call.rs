@@ -125,11 +125,13 @@ impl Call<'_> {
         usize::from(self.site.result.expect("the built-in is used for a value").register())
     }
 
+    #[inline]
     pub(crate) fn operand_count(&self) -> usize {
         self.site.operands.len()
     }
 
     /// An operand that is an address or a plain count.
+    #[inline]
     pub(crate) fn operand(&self, position: usize) -> usize {
         self.site.operands[position] as usize
     }
@@ -185,6 +187,7 @@ impl Call<'_> {
     }
 
     /// Charges for work, at about one unit for each simple instruction that it is worth.
+    #[inline]
     pub(crate) fn spend(&mut self, fuel: usize) {
         *self.fuel -= fuel as i64;
     }

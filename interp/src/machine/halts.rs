@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Failure, Fault, FaultKind, Machine, State};
+use super::{Code, Failure, Fault, FaultKind, Machine, State};
 use crate::code::{Op, Program, Slot, Value};
 
 /// Why a program stands still.
@@ -49,9 +49,9 @@ impl Machine {
     /// It replaces any earlier breakpoint, and does not outlast `adopt`.
     pub fn break_at(&mut self, part: &str, number: u32) -> bool {
         self.patched = self.address_of(part, number).map(|address| {
-            let mut ops = self.program.ops.clone();
+            let mut ops: Vec<Op> = self.program.ops.iter().collect();
             ops[address] = Op::Breakpoint;
-            ops
+            Code::on_numbers(&ops)
         });
         self.patched.is_some()
     }

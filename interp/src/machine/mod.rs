@@ -12,10 +12,13 @@ mod fault;
 mod frames;
 mod halts;
 mod memory;
+mod mixed;
+mod pairs;
 mod plain;
 pub(crate) mod reference;
 mod request;
 mod routines;
+mod sprint;
 mod stepping;
 
 use std::sync::Arc;
@@ -25,7 +28,6 @@ pub(crate) use call::{Builtin, Call, Done, Stop, raise};
 pub use call::{Recovery, Runtime};
 pub use commons::Commons;
 pub(crate) use commons::Released;
-pub(crate) use fast_values::order_of;
 pub(crate) use fault::numeric;
 pub use fault::{Failure, Fault, FaultKind};
 use frames::Frame;
@@ -33,6 +35,8 @@ pub use halts::Halt;
 use halts::Interjection;
 use memory::Inheritance;
 pub(crate) use memory::Memory;
+pub(crate) use mixed::order_of;
+pub(crate) use pairs::Code;
 pub use request::{Answer, Channel, Device, FileForm, FileName, Keep, Moment, OpenMode, Request};
 pub(crate) use request::{Io, mismatched};
 use routines::Routines;
@@ -59,7 +63,7 @@ pub struct Machine {
     routines: Routines,
     stepping: Stepping,
     /// The program's code with a breakpoint in it.
-    patched: Option<Box<[Op]>>,
+    patched: Option<Code>,
     /// Where the program stands while an immediate statement runs.
     interjection: Option<Interjection>,
     /// A halt that `run` has yet to report.
@@ -140,17 +144,15 @@ impl Machine {
                 program = Arc::clone(&self.program);
             }
             self.has_just_asked = false;
-            if self.stepping != Stepping::Off {
-                if self.halts_before_line() {
-                    break;
-                }
-            } else if self.uses_fast_loop && self.fuel >= 0 {
-                self.run_fast(&program);
+            if self.stepping != Stepping::Off && self.halts_before_line() {
+                break;
             }
-            if self.fuel < 0 {
-                return Pause::OutOfFuel;
-            }
-            let stepped = self.step(&program);
+            let is_fast = self.stepping == Stepping::Off && self.uses_fast_loop && self.fuel >= 0;
+            let stepped = match is_fast.then(|| self.sprint(&program)).flatten() {
+                Some(done) => self.end_builtin(done).map(|by| self.go_on(by)),
+                None if self.fuel < 0 => return Pause::OutOfFuel,
+                None => self.step(&program),
+            };
             self.note_step();
             match stepped {
                 Ok(()) => self.has_just_asked |= !self.io.requests.is_empty() && self.pc == self.requester + 1,
@@ -169,14 +171,6 @@ impl Machine {
             (None, State::Over(Some(failure))) => Pause::Failed(failure.clone()),
             (None, _) => Pause::Finished,
         }
-    }
-
-    fn run_fast(&mut self, program: &Program) {
-        let Self { memory, returns, pc, fuel, .. } = self;
-        *pc = match &program.tables.routine {
-            Some(_) => fast_values::run(program, memory, returns, self.routines.gosubs, *pc, fuel),
-            None => fast::run(program, self.patched.as_ref().unwrap_or(&program.ops), memory, returns, *pc, fuel),
-        };
     }
 
     /// Answers the request that `run` has just returned.

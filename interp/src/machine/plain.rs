@@ -3,7 +3,7 @@
 use super::arithmetic::same;
 use super::fault::numeric;
 use super::memory::reserve;
-use super::{Call, Fault, FaultKind, Halt, Machine, State, Stop};
+use super::{Call, Done, Fault, FaultKind, Halt, Machine, State, Stop};
 use crate::code::{ArrayId, BuiltinSite, Offset, Op, Program, Reg};
 
 /// The fuel that a call of any kind costs, besides what a built-in charges for the size of its work.
@@ -75,9 +75,14 @@ impl Machine {
             }
             on_values => self.builtin(program, &(program.routine().plain)(on_values, self.pc))?,
         };
+        self.go_on(by);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn go_on(&mut self, by: Offset) {
         self.pc = (self.pc + 1).wrapping_add_signed(by as isize);
         self.fuel += i64::from(by);
-        Ok(())
     }
 
     fn push_return(&mut self, back: u32) -> Result<(), Fault> {
@@ -143,9 +148,14 @@ impl Machine {
     }
 
     fn builtin(&mut self, program: &Program, site: &BuiltinSite) -> Result<Offset, Fault> {
+        let done = self.start_builtin(program, site);
+        self.end_builtin(done)
+    }
+
+    #[inline(always)]
+    pub(super) fn start_builtin(&mut self, program: &Program, site: &BuiltinSite) -> Done {
         self.fuel -= CALL_FUEL;
-        self.requester = self.pc;
-        let done = (site.run)(&mut Call {
+        (site.run)(&mut Call {
             program,
             site,
             address: self.pc,
@@ -156,7 +166,12 @@ impl Machine {
             scratch: &mut self.scratch,
             progress: &mut self.progress,
             fuel: &mut self.fuel,
-        });
+        })
+    }
+
+    /// Does what the built-in at `pc` has asked for in ending.
+    pub(super) fn end_builtin(&mut self, done: Done) -> Result<Offset, Fault> {
+        self.requester = self.pc;
         if !matches!(done, Err(Stop::Again)) {
             self.progress = 0;
         }

@@ -1,8 +1,10 @@
 //! How a MultiValue built-in reads its operands and gives its result.
 
+use std::ops::Range;
+
 use super::{Language, State};
-use crate::machine::{Call, Done, Fault, FaultKind, Released, Request};
-use crate::value::{Bytes, Fixed, Matrix, Parsed, Variant};
+use crate::machine::{Call, Done, Fault, FaultKind, Memory, Released, Request};
+use crate::value::{Bytes, Fixed, Matrix, Parsed, Short, Variant};
 use crate::{Budget, OverBudget};
 
 /// A fault that ends the program, with the id of its message. `Fault::about` gives the message its parameter.
@@ -23,6 +25,7 @@ impl Call<'_> {
         self.memory.lease.budget()
     }
 
+    #[inline]
     pub(crate) fn precision(&self) -> u8 {
         self.program.routine().precision
     }
@@ -33,7 +36,7 @@ impl Call<'_> {
         self.io.post(Request::Notice { id, parameters, line: self.line() });
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn variant(&self, position: usize) -> &Variant {
         &self.memory.values[self.operand(position)]
     }
@@ -46,36 +49,58 @@ impl Call<'_> {
     }
 
     pub(crate) fn set(&mut self, position: usize, value: Variant) {
-        *self.variant_mut(position) = value;
+        self.variant_mut(position).set(value);
     }
 
     /// Warns if the operand is unassigned, and fails if it has no text. A built-in that asks does this after asking.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check(&mut self, position: usize) -> Result<(), Fault> {
         match self.variant(position) {
+            Variant::Number(_) | Variant::Short(_) | Variant::Long(_) => Ok(()),
+            _ => self.check_other(position).map_err(|fault| *fault),
+        }
+    }
+
+    // The cold halves box their faults, so that the warm ones keep their results in registers.
+    #[cold]
+    #[inline(never)]
+    fn check_other(&mut self, position: usize) -> Result<(), Box<Fault>> {
+        match self.variant(position) {
             Variant::Unassigned => self.warn("B10", &[]),
-            Variant::Array(_) | Variant::Object(_) => drop(self.string(position)?),
-            Variant::Number(_) | Variant::Short(_) | Variant::Long(_) => {}
+            _ => drop(self.string(position)?),
         }
         Ok(())
     }
 
     /// The operand's text, which is `0` if it is unassigned.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn string(&self, position: usize) -> Result<Bytes<'_>, Fault> {
         let value = self.variant(position);
-        value.bytes().map_or_else(|| self.text_of_other(value), Ok)
+        match value.bytes() {
+            Some(text) => Ok(text),
+            None => self.text_of_other(value).map(Bytes::Borrowed).map_err(|fault| *fault),
+        }
+    }
+
+    /// As `string`, but quicker where the operand is a string. Any other's text is kept in `spare`.
+    #[inline(always)]
+    pub(crate) fn text_in<'t>(&'t self, position: usize, spare: &'t mut Option<Bytes<'t>>) -> Result<&'t [u8], Fault> {
+        match self.variant(position).as_string() {
+            Some(text) => Ok(text),
+            None => Ok(spare.insert(self.string(position)?)),
+        }
     }
 
     #[cold]
-    fn text_of_other(&self, value: &Variant) -> Result<Bytes<'static>, Fault> {
+    #[inline(never)]
+    fn text_of_other(&self, value: &Variant) -> Result<&'static [u8], Box<Fault>> {
         if let Some(released) = value.as_object::<Released>() {
-            return Err(released.fault());
+            return Err(released.fault().into());
         }
         match value {
-            Variant::Unassigned => Ok(Bytes::Borrowed(b"0")),
-            Variant::Object(_) if self.language().linkage.objects_have_text => Ok(Bytes::Borrowed(b"1")),
-            _ => Err(fatal("B34", "a file or a list is used as a string or a number")),
+            Variant::Unassigned => Ok(b"0"),
+            Variant::Object(_) if self.language().linkage.objects_have_text => Ok(b"1"),
+            _ => Err(fatal("B34", "a file or a list is used as a string or a number").into()),
         }
     }
 
@@ -105,9 +130,17 @@ impl Call<'_> {
     }
 
     /// The operand as a number, truncated.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn whole(&mut self, position: usize) -> Result<i64, Fault> {
-        self.fixed(position).map(Fixed::trunc)
+        match *self.variant(position) {
+            Variant::Number(Fixed { units, scale: 0 }) => Ok(units),
+            _ => self.whole_of_other(position).map_err(|fault| *fault),
+        }
+    }
+
+    #[inline(never)]
+    fn whole_of_other(&mut self, position: usize) -> Result<i64, Box<Fault>> {
+        Ok(self.fixed(position)?.trunc())
     }
 
     pub(crate) fn truth(&mut self, position: usize) -> Result<bool, Fault> {
@@ -130,26 +163,65 @@ impl Call<'_> {
     }
 
     /// Gives the built-in's value, if it is used for one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn give(&mut self, value: Variant) -> Done {
-        if let Some(result) = self.site.result {
-            self.memory.values[usize::from(result.register())] = value;
+        if let Some(result) = self.result_mut() {
+            result.set(value);
         }
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn result_mut(&mut self) -> Option<&mut Variant> {
+        self.site.result.map(|result| &mut self.memory.values[usize::from(result.register())])
+    }
+
+    /// Gives the part of the first operand's text that `find` picks. That also says how many bytes it has looked at.
+    #[inline(always)]
+    pub(crate) fn give_part(&mut self, find: impl FnOnce(&Variant, &[u8]) -> (Range<usize>, usize)) -> Done {
+        let mut spare = None;
+        let text = self.text_in(0, &mut spare)?;
+        let (range, scanned) = find(self.variant(0), text);
+        let length = range.len();
+        match Short::of(&text[range.clone()]) {
+            Some(short) => {
+                if let Some(result) = self.result_mut() {
+                    result.set_short(short);
+                }
+            }
+            None => self.give_long_part(range)?,
+        }
+        self.spend_on_bytes(scanned + length);
+        Ok(())
+    }
+
+    fn give_long_part(&mut self, range: Range<usize>) -> Done {
+        let (Some(result), whole) = (self.site.result, self.operand(0)) else { return Ok(()) };
+        let Memory { values, lease, .. } = &mut *self.memory;
+        if let Ok([part, whole]) = values.get_disjoint_mut([result.register().into(), whole])
+            && let Some(text) = whole.as_string()
+        {
+            return Ok(part.set_joined(&text[range], &[], lease.budget())?);
+        }
+        self.give(Variant::text(&self.string(0)?[range], self.budget())?)
+    }
+
+    #[inline(always)]
     pub(crate) fn give_whole(&mut self, number: i64) -> Done {
-        self.give(Variant::whole(number))
+        if let Some(result) = self.result_mut() {
+            result.set_number(Fixed::whole(number));
+        }
+        Ok(())
     }
 
     pub(crate) fn give_truth(&mut self, holds: bool) -> Done {
-        self.give(Variant::truth(holds))
+        self.give_whole(holds.into())
     }
 
     pub(crate) fn give_bytes(&mut self, text: &[u8]) -> Done {
         self.spend(text.len() / 16);
-        self.give(Variant::text(text, self.budget())?)
+        let (Some(result), Memory { values, lease, .. }) = (self.site.result, &mut *self.memory) else { return Ok(()) };
+        Ok(values[usize::from(result.register())].set_joined(text, &[], lease.budget())?)
     }
 
     /// Fails unless the budget has room for so many bytes more.

@@ -7,7 +7,9 @@ use super::Landmarks;
 use crate::{Budget, Lease, OverBudget};
 
 /// What a buffer costs besides its bytes.
-const OVERHEAD: usize = 136;
+const OVERHEAD: usize = 128;
+/// The room of the smallest buffer.
+const LEAST_ROOM: usize = 64;
 
 #[derive(Debug)]
 pub struct Buffer {
@@ -33,14 +35,25 @@ impl Cursor {
 
 impl Buffer {
     pub(super) fn joined(head: &[u8], tail: &[u8], budget: &Budget) -> Result<Self, OverBudget> {
-        let mut lease = budget.lease();
-        lease.grow(OVERHEAD + head.len() + tail.len())?;
-        Ok(Self {
-            bytes: [head, tail].concat(),
-            lease: Some(lease),
-            cursor: AtomicU64::new(0),
-            landmarks: Landmarks::default(),
-        })
+        let (mut lease, room) = (budget.lease(), (head.len() + tail.len()).max(LEAST_ROOM));
+        lease.grow(OVERHEAD + room)?;
+        let mut bytes = Vec::with_capacity(room);
+        bytes.extend_from_slice(head);
+        bytes.extend_from_slice(tail);
+        Ok(Self { bytes, lease: Some(lease), cursor: AtomicU64::new(0), landmarks: Landmarks::default() })
+    }
+
+    /// Puts two texts in place of the old one, unless they need more room or would waste it. Returns whether it did.
+    pub(super) fn refill(&mut self, head: &[u8], tail: &[u8]) -> bool {
+        let length = head.len() + tail.len();
+        let suits = (length..=2 * (length + LEAST_ROOM)).contains(&self.bytes.capacity());
+        if suits {
+            self.bytes.clear();
+            self.bytes.extend_from_slice(head);
+            self.bytes.extend_from_slice(tail);
+            (self.cursor, self.landmarks) = Default::default();
+        }
+        suits
     }
 
     pub(super) fn adopt(bytes: Vec<u8>, budget: &Budget) -> Result<Self, OverBudget> {
@@ -53,6 +66,7 @@ impl Buffer {
         Self { bytes: bytes.to_vec(), lease: None, cursor: AtomicU64::new(0), landmarks: Landmarks::default() }
     }
 
+    #[inline]
     pub(super) fn is_charged(&self) -> bool {
         self.lease.is_some()
     }
@@ -66,7 +80,7 @@ impl Buffer {
     fn grow(&mut self, more: usize) -> Result<(), OverBudget> {
         let (length, capacity) = (self.bytes.len(), self.bytes.capacity());
         let needed = length.saturating_add(more);
-        let mut room = needed.max(capacity + capacity / 2).max(64);
+        let mut room = needed.max(capacity + capacity / 2).max(2 * LEAST_ROOM);
         if let Some(lease) = &mut self.lease
             && lease.grow(room - capacity).is_err()
         {
@@ -80,7 +94,10 @@ impl Buffer {
     #[inline]
     pub fn extend(&mut self, tail: &[u8]) -> Result<(), OverBudget> {
         self.reserve(tail.len())?;
-        self.bytes.extend_from_slice(tail);
+        match *tail {
+            [byte] => self.bytes.push(byte),
+            _ => self.bytes.extend_from_slice(tail),
+        }
         Ok(())
     }
 

@@ -5,22 +5,25 @@ mod fixed;
 mod landmarks;
 mod list;
 mod matrix;
+mod short;
+pub(crate) mod words;
 
 use std::any::Any;
 use std::fmt::Debug;
 use std::ops::Deref;
 use std::sync::Arc;
 
+// With no weak count, seeing that it is unique takes no locked instruction.
+use triomphe::Arc as Shared;
+
 pub use buffer::{Buffer, Cursor};
 pub use fixed::{Fixed, Parsed};
 pub use landmarks::Landmarks;
 pub use list::List;
 pub use matrix::Matrix;
+pub use short::Short;
 
 use crate::{Budget, OverBudget};
-
-/// The most bytes of a string that needs no allocation.
-const SHORT: usize = 22;
 
 /// What a variable holds. Cloning is cheap, except for an array.
 #[derive(Debug, Clone, Default)]
@@ -30,7 +33,7 @@ pub enum Variant {
     Number(Fixed),
     Short(Short),
     /// Shared until someone changes it.
-    Long(Arc<Buffer>),
+    Long(Shared<Buffer>),
     Array(Box<Matrix>),
     /// A file, a select list or a subroutine.
     Object(Arc<dyn Object>),
@@ -43,40 +46,11 @@ pub trait Object: Any + Debug + Send + Sync {}
 
 impl<T: Any + Debug + Send + Sync> Object for T {}
 
-/// A few bytes, held in place.
-#[derive(Debug, Clone, Copy)]
-pub struct Short {
-    length: u8,
-    bytes: [u8; SHORT],
-}
-
 /// A value's text: borrowed from a string, or spelled out from a number.
 #[derive(Debug, Clone, Copy)]
 pub enum Bytes<'v> {
     Borrowed(&'v [u8]),
     Spelled(Short),
-}
-
-impl Short {
-    const EMPTY: Self = Self { length: 0, bytes: [0; SHORT] };
-
-    /// The two texts joined, if that is short enough.
-    #[inline]
-    fn joined(head: &[u8], tail: &[u8]) -> Option<Self> {
-        let (mut bytes, length) = ([0; SHORT], head.len() + tail.len());
-        bytes.get_mut(head.len()..length)?.copy_from_slice(tail);
-        bytes[..head.len()].copy_from_slice(head);
-        Some(Self { length: length as u8, bytes })
-    }
-}
-
-impl Deref for Short {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        &self.bytes[..usize::from(self.length)]
-    }
 }
 
 impl Deref for Bytes<'_> {
@@ -105,28 +79,28 @@ impl Variant {
 
     #[inline]
     pub fn text(bytes: &[u8], budget: &Budget) -> Result<Self, OverBudget> {
-        Self::joined(bytes, &[], budget)
+        match Short::of(bytes) {
+            Some(short) => Ok(Self::Short(short)),
+            None => Self::joined(bytes, &[], budget),
+        }
     }
 
     /// As `text`, without a copy.
     pub fn from_vec(bytes: Vec<u8>, budget: &Budget) -> Result<Self, OverBudget> {
-        match Short::joined(&bytes, &[]) {
+        match Short::of(&bytes) {
             Some(short) => Ok(Self::Short(short)),
-            None => Ok(Self::Long(Arc::new(Buffer::adopt(bytes, budget)?))),
+            None => Ok(Self::Long(Shared::new(Buffer::adopt(bytes, budget)?))),
         }
     }
 
     /// A string that is charged to nobody, as a program's constants are.
     pub(crate) fn constant(bytes: &[u8]) -> Self {
-        Short::joined(bytes, &[]).map_or_else(|| Self::Long(Arc::new(Buffer::uncharged(bytes))), Self::Short)
+        Short::of(bytes).map_or_else(|| Self::Long(Shared::new(Buffer::uncharged(bytes))), Self::Short)
     }
 
-    #[inline]
     pub fn joined(head: &[u8], tail: &[u8], budget: &Budget) -> Result<Self, OverBudget> {
-        match Short::joined(head, tail) {
-            Some(short) => Ok(Self::Short(short)),
-            None => Ok(Self::Long(Arc::new(Buffer::joined(head, tail, budget)?))),
-        }
+        let mut joined = Self::Unassigned;
+        joined.set_joined(head, tail, budget).map(|()| joined)
     }
 
     pub fn object(object: impl Object) -> Self {
@@ -139,14 +113,21 @@ impl Variant {
     }
 
     /// The text of a string, a number or a select list.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self) -> Option<Bytes<'_>> {
+        match self.as_string() {
+            Some(text) => Some(Bytes::Borrowed(text)),
+            None => self.text_of_other(),
+        }
+    }
+
+    /// The text of a value that is held as a string.
+    #[inline(always)]
+    pub(crate) fn as_string(&self) -> Option<&[u8]> {
         match self {
-            Self::Short(short) => Some(Bytes::Borrowed(short)),
-            Self::Long(buffer) => Some(Bytes::Borrowed(buffer)),
-            Self::Number(number) => Some(Bytes::Spelled(number.spelled())),
-            Self::Unassigned | Self::Array(_) => None,
-            Self::Object(_) => self.list_text(),
+            Self::Short(short) => Some(short),
+            Self::Long(buffer) => Some(buffer),
+            _ => None,
         }
     }
 
@@ -160,9 +141,12 @@ impl Variant {
         }
     }
 
-    #[cold]
-    fn list_text(&self) -> Option<Bytes<'_>> {
-        self.as_object().map(List::text)
+    #[inline(never)]
+    fn text_of_other(&self) -> Option<Bytes<'_>> {
+        match self {
+            Self::Number(number) => Some(Bytes::Spelled(number.spelled())),
+            _ => self.as_object().map(List::text),
+        }
     }
 
     /// The number that a string or a number stands for, cut to `precision` places. The empty string is 0.
@@ -176,25 +160,127 @@ impl Variant {
         }
     }
 
-    /// The value's text, to be changed in place. What has no text becomes empty.
-    pub fn edit(&mut self, budget: &Budget) -> Result<&mut Buffer, OverBudget> {
-        if !matches!(self, Self::Long(buffer) if Arc::strong_count(buffer) == 1 && buffer.is_charged()) {
-            let buffer = Buffer::joined(self.bytes().as_deref().unwrap_or_default(), &[], budget)?;
-            buffer.set_cursor(self.cursor());
-            *self = Self::Long(Arc::new(buffer));
+    /// The length of a long string, and 0 for any other value.
+    #[inline]
+    pub(crate) fn long_length(&self) -> usize {
+        if let Self::Long(buffer) = self { buffer.len() } else { 0 }
+    }
+
+    /// Whether it is a long string that another value has too.
+    #[inline]
+    pub(crate) fn is_shared(&self) -> bool {
+        matches!(self, Self::Long(buffer) if !buffer.is_unique())
+    }
+
+    /// The buffer of a long string, if that may be changed where it lies.
+    #[inline]
+    fn own_buffer(&mut self) -> Option<&mut Buffer> {
+        let Self::Long(buffer) = self else { return None };
+        Shared::get_mut(buffer).filter(|buffer| buffer.is_charged())
+    }
+
+    #[inline(always)]
+    fn has_nothing_to_free(&self) -> bool {
+        matches!(self, Self::Unassigned | Self::Number(_) | Self::Short(_))
+    }
+
+    /// Assigns, with no call unless the old value has something to free. The new one is made where it is to lie.
+    #[inline(always)]
+    fn set_with(&mut self, make: impl FnOnce() -> Self) {
+        if !self.has_nothing_to_free() {
+            self.free();
         }
-        let Self::Long(buffer) = self else { unreachable!("it has just been made long") };
-        Ok(Arc::get_mut(buffer).expect("it has just been made unique"))
+        std::mem::forget(std::mem::replace(self, make()));
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn free(&mut self) {
+        *self = Self::Unassigned;
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, value: Self) {
+        self.set_with(|| value);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_number(&mut self, number: Fixed) {
+        self.set_with(|| Self::Number(number));
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_short(&mut self, short: Short) {
+        self.set_with(|| Self::Short(short));
+    }
+
+    /// Assigns a number, unless the old value has something to free.
+    #[inline(always)]
+    pub(crate) fn set_number_in_place(&mut self, number: Fixed) -> Option<()> {
+        self.has_nothing_to_free().then(|| self.set_number(number))
+    }
+
+    /// An element of an array.
+    #[inline(always)]
+    pub(crate) fn element(&mut self, row: i64, column: i64) -> Option<&mut Self> {
+        let Self::Array(matrix) = self else { return None };
+        let index = matrix.index(row, column)?;
+        matrix.cells.get_mut(index)
+    }
+
+    /// Assigns two texts joined. A long result goes into the old string's room, if that suits it.
+    #[inline]
+    pub(crate) fn set_joined(&mut self, head: &[u8], tail: &[u8], budget: &Budget) -> Result<(), OverBudget> {
+        if head.len() + tail.len() > short::MOST {
+            return self.set_long(head, tail, budget);
+        }
+        self.set_short(Short::of(head).unwrap_or(Short::EMPTY));
+        if let Self::Short(short) = self {
+            short.append(tail);
+        }
+        Ok(())
+    }
+
+    fn set_long(&mut self, head: &[u8], tail: &[u8], budget: &Budget) -> Result<(), OverBudget> {
+        if !self.own_buffer().is_some_and(|buffer| buffer.refill(head, tail)) {
+            *self = Self::Long(Shared::new(Buffer::joined(head, tail, budget)?));
+        }
+        Ok(())
+    }
+
+    /// The value's text, to be changed in place. What has no text becomes empty.
+    #[inline]
+    pub fn edit(&mut self, budget: &Budget) -> Result<&mut Buffer, OverBudget> {
+        if self.own_buffer().is_none() {
+            self.make_own(budget)?;
+        }
+        Ok(self.own_buffer().expect("it has just been made long and unique"))
+    }
+
+    fn make_own(&mut self, budget: &Budget) -> Result<(), OverBudget> {
+        let buffer = Buffer::joined(self.bytes().as_deref().unwrap_or_default(), &[], budget)?;
+        buffer.set_cursor(self.cursor());
+        *self = Self::Long(Shared::new(buffer));
+        Ok(())
     }
 
     /// Adds to the value's text, in amortised constant time.
     #[inline]
     pub fn append(&mut self, tail: &[u8], budget: &Budget) -> Result<(), OverBudget> {
-        if !matches!(self, Self::Long(_)) {
-            *self = Self::joined(self.bytes().as_deref().unwrap_or_default(), tail, budget)?;
+        if let Self::Short(short) = self
+            && short.append(tail)
+        {
             return Ok(());
         }
+        if !matches!(self, Self::Long(_)) {
+            return self.append_to_other(tail, budget);
+        }
         self.edit(budget)?.extend(tail)
+    }
+
+    fn append_to_other(&mut self, tail: &[u8], budget: &Budget) -> Result<(), OverBudget> {
+        *self = Self::joined(self.bytes().as_deref().unwrap_or_default(), tail, budget)?;
+        Ok(())
     }
 
     /// The attribute that was last found in the string, or its first.

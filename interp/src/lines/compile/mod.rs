@@ -146,7 +146,7 @@ impl<'p> Compiler<'p> {
         self.tables.calls = self.procedures.finish().map(Arc::new).collect();
         self.registers.describe(&mut self.tables);
         Ok(Program {
-            ops: self.ops.into(),
+            ops: machine::Code::on_numbers(&self.ops),
             tables: self.tables,
             rules: &self.language.rules,
             symbols: Box::new(self.registers),

@@ -10,7 +10,7 @@ use super::operators;
 use crate::code::{
     BuiltinSite, LineStart, Offset, Op, Passing, Program, Reg, Reshaping, Routine, Rules, Slot, Symbol, Tables,
 };
-use crate::machine::{Builtin, FaultKind};
+use crate::machine::{Builtin, Code, FaultKind};
 use crate::value::Variant;
 
 /// The program has more variables and distinct constants than there are registers: 65,536.
@@ -137,7 +137,7 @@ impl<'u> Compiler<'u> {
             plain: operators::plain,
         });
         Ok(Program {
-            ops: self.ops.into(),
+            ops: Code::on_values(&self.ops),
             tables: self.tables,
             rules: &RULES,
             symbols: Box::new(()),

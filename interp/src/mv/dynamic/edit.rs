@@ -65,9 +65,8 @@ impl Edit {
     #[inline]
     pub(super) fn apply(self, target: &mut Variant, new: &[u8], budget: &Budget) -> Result<usize, OverBudget> {
         let length = self.before.iter().chain([&self.after]).fold(self.taken, |sum, run| sum.saturating_add(run.1));
-        let old = if let Variant::Long(buffer) = target { buffer.as_ptr() } else { std::ptr::null() };
+        let copied = if target.is_shared() { target.long_length() } else { 0 };
         let buffer = target.edit(budget)?;
-        let copied = if buffer.as_ptr() == old { 0 } else { buffer.len() };
         let moved = if length == self.range.len() { 0 } else { buffer.len() - self.range.end };
         let mut gap = buffer.open_gap(self.range, length)?;
         for (byte, count) in self.before.into_iter().filter(|run| run.1 > 0) {

@@ -48,7 +48,7 @@ impl<'t> Finder<'t> {
         Self { text, hints: value.buffer(), scanned: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn seek(&mut self, level: Level, from: Cursor, wanted: usize) -> Reached {
         let reached = level.seek(self.text, from, wanted);
         self.scanned += reached.end.unwrap_or(reached.cursor.offset).abs_diff(from.offset);
@@ -91,7 +91,7 @@ impl<'t> Finder<'t> {
         self.flat(LAST_KEYS + usize::from(delimiter), delimiter, BEYOND).cursor.field - 1
     }
 
-    #[inline]
+    #[inline(always)]
     fn attribute(&mut self, wanted: usize) -> Reached {
         if wanted == BEYOND {
             // Appending needs no count.
@@ -145,11 +145,19 @@ impl<'t> Finder<'t> {
     }
 
     /// The bytes of a part, which are none if it is absent.
-    #[inline]
+    #[inline(always)]
     pub(super) fn part(&mut self, path: Path) -> Range<usize> {
-        if path == [0; 3] {
-            return 0..self.text.len();
+        match path {
+            [0, 0, 0] => 0..self.text.len(),
+            [number @ (1..), 0, 0] => match self.attribute(number as usize) {
+                Reached { cursor, end: None } => cursor.offset..Level::NESTED[0].end_of_field(self.text, cursor.offset),
+                _ => 0..0,
+            },
+            _ => self.inner_part(path),
         }
+    }
+
+    fn inner_part(&mut self, path: Path) -> Range<usize> {
         match self.site(path, false) {
             Site::Present { level, start } => start..level.end_of_field(self.text, start),
             Site::Absent { .. } => 0..0,

@@ -10,6 +10,7 @@ use crate::machine::{Call, Done};
 use crate::mv::ast::{Expr, Operand, Place};
 use crate::mv::math::Digits;
 use crate::mv::parse::{Parsed, Parser, Required};
+use crate::value::words::eight_digits;
 use crate::value::{Cursor, Variant};
 
 /// The order that a list is said to be in.
@@ -104,16 +105,26 @@ pub(super) fn search(wanted: &[u8], list: &[u8], mark: u8, start: usize, order: 
         return memmem::find_iter(list, wanted).find(is_whole).map(position).ok_or_else(|| position(list.len()) + 1);
     }
     let (number, mut position) = (Digits::parse(wanted), start);
+    let by_value = order.filter(|order| order.is_right_justified).zip(counting_number(wanted));
     for element in split(list, mark) {
-        if element == wanted {
+        let (is_equal, is_past) = match by_value.zip(by_value.and_then(|_| counting_number(element))) {
+            Some(((order, wanted), element)) => (element == wanted, (element < wanted) == order.is_descending),
+            None => (element == wanted, order.is_some_and(|order| order.is_past(element, wanted, number))),
+        };
+        if is_equal {
             return Ok(position);
-        }
-        if order.is_some_and(|order| order.is_past(element, wanted, number)) {
+        } else if is_past {
             break;
         }
         position += 1;
     }
     Err(position)
+}
+
+/// The value of a few digits with no zero in front. Two such are equal only if they are spelled alike.
+#[inline(always)]
+fn counting_number(text: &[u8]) -> Option<i64> {
+    if matches!(text, [b'1'..=b'9', ..] if text.len() <= 8) { eight_digits(text) } else { None }
 }
 
 impl Order {

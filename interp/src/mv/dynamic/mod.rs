@@ -39,7 +39,7 @@ pub(crate) const PICK_TRAITS: Traits = Traits { fills_last_null: false };
 pub(crate) const ULTIMATE_TRAITS: Traits = Traits { fills_last_null: true };
 
 /// The operands from `first` on.
-#[inline]
+#[inline(always)]
 fn path(call: &mut Call<'_>, first: usize) -> Result<Path, Fault> {
     let mut path = [0; 3];
     for (number, position) in path.iter_mut().zip(first..call.operand_count()) {
@@ -52,12 +52,10 @@ fn path(call: &mut Call<'_>, first: usize) -> Result<Path, Fault> {
 pub(crate) fn extract(call: &mut Call<'_>) -> Done {
     call.check(0)?;
     let path = path(call, 1)?;
-    let array = call.string(0)?;
-    let mut finder = Finder::new(call.variant(0), &array);
-    let part = &array[finder.part(path)];
-    let (bytes, part) = (finder.scanned + part.len(), Variant::text(part, call.budget())?);
-    call.spend_on_bytes(bytes);
-    call.give(part)
+    call.give_part(|array, text| {
+        let mut finder = Finder::new(array, text);
+        (finder.part(path), finder.scanned)
+    })
 }
 
 /// `(array, new, attribute [, value [, subvalue]])`, without `new` for a deletion.

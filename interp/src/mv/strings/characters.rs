@@ -9,7 +9,7 @@ use crate::value::Variant;
 #[inline]
 fn measure(call: &mut Call<'_>, measure: impl FnOnce(&[u8]) -> usize) -> Done {
     call.check(0)?;
-    let number = measure(&call.string(0)?);
+    let number = measure(call.text_in(0, &mut None)?);
     call.give_whole(number as i64)
 }
 

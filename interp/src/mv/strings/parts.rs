@@ -3,18 +3,19 @@
 use super::search::occurrences;
 use crate::machine::{Call, Done, Fault};
 use crate::mv::dynamic::{Edit, Finder};
-use crate::value::{Cursor, Variant};
+use crate::value::{Cursor, Variant, words};
 
 /// A position or a count, which is 1 if it is less or is left out.
-#[inline]
+#[inline(always)]
 fn at_least_one(call: &mut Call<'_>, position: usize) -> Result<usize, Fault> {
     Ok(if position < call.operand_count() { call.whole(position)?.max(1) as usize } else { 1 })
 }
 
 /// The first character of an operand.
+#[inline(always)]
 fn delimiter(call: &mut Call<'_>, position: usize) -> Result<Option<u8>, Fault> {
     call.check(position)?;
-    Ok(call.string(position)?.first().copied())
+    Ok(call.text_in(position, &mut None)?.first().copied())
 }
 
 /// `(string, start [, length]) -> substring`
@@ -22,12 +23,7 @@ pub(crate) fn substring(call: &mut Call<'_>) -> Done {
     call.check(0)?;
     let start = at_least_one(call, 1)? - 1;
     let length = if call.operand_count() > 2 { call.whole(2)?.max(0) as usize } else { 1 };
-    let text = call.string(0)?;
-    let rest = text.get(start..).unwrap_or_default();
-    let length = length.min(rest.len());
-    let part = Variant::text(&rest[..length], call.budget())?;
-    call.spend_on_bytes(length);
-    call.give(part)
+    call.give_part(|_, text| (start.min(text.len())..start.saturating_add(length).min(text.len()), 0))
 }
 
 /// `(Update string, new, start, length)`. The string's length never changes.
@@ -88,21 +84,21 @@ pub(super) fn with_fields(call: &mut Call<'_>, in_place: bool) -> Done {
 pub(crate) fn field(call: &mut Call<'_>) -> Done {
     call.check(0)?;
     let (mark, first, count) = (delimiter(call, 1)?, at_least_one(call, 2)?, at_least_one(call, 3)?);
-    let text = call.string(0)?;
-    let mut finder = Finder::new(call.variant(0), &text);
-    let range = match mark {
-        Some(mark) => {
-            let reached = finder.field(mark, first);
-            reached.end.is_none().then(|| reached.cursor.offset..finder.end_of_fields(mark, reached.cursor, count))
-        }
-        None => (first == 1).then_some(0..text.len()),
-    };
-    let columns = range.as_ref().map_or([0, 0], |range| [range.start, range.end + 1]);
-    let range = range.unwrap_or_default();
-    let (bytes, fields) = (finder.scanned + range.len(), Variant::text(&text[range], call.budget())?);
-    call.spend_on_bytes(bytes);
+    let mut columns = [0, 0];
+    call.give_part(|value, text| {
+        let mut finder = Finder::new(value, text);
+        let range = match mark {
+            Some(mark) => {
+                let reached = finder.field(mark, first);
+                reached.end.is_none().then(|| reached.cursor.offset..finder.end_of_fields(mark, reached.cursor, count))
+            }
+            None => (first == 1).then_some(0..text.len()),
+        };
+        columns = range.as_ref().map_or([0, 0], |range| [range.start, range.end + 1]);
+        (range.unwrap_or_default(), finder.scanned)
+    })?;
     call.state().math.columns = Some(columns);
-    call.give(fields)
+    Ok(())
 }
 
 /// `() -> position`: COL1 or COL2.
@@ -119,15 +115,21 @@ pub(super) fn index(call: &mut Call<'_>) -> Done {
     call.check(0)?;
     call.check(1)?;
     let occurrence = call.whole(2)?.max(0) as usize;
-    let (text, wanted) = (call.string(0)?, call.string(1)?);
-    let found = match (occurrence, &*wanted) {
+    let [mut spare, mut other_spare] = [None; 2];
+    let (text, wanted) = (call.text_in(0, &mut spare)?, call.text_in(1, &mut other_spare)?);
+    let found = match (occurrence, wanted) {
         (0, _) => None,
-        (1, &[byte]) => memchr::memchr(byte, &text),
-        _ => occurrences(&text, &wanted).nth(occurrence - 1),
+        (1, &[byte]) => words::find(byte, text),
+        _ => nth_occurrence(text, wanted, occurrence - 1),
     };
     let scanned = found.unwrap_or(text.len());
     call.spend((scanned + wanted.len()) / 16 + occurrence.min(scanned));
     call.give_whole(found.map_or(0, |at| at as i64 + 1))
+}
+
+#[inline(never)]
+fn nth_occurrence(text: &[u8], wanted: &[u8], passed: usize) -> Option<usize> {
+    occurrences(text, wanted).nth(passed)
 }
 
 fn occurrence_count(call: &mut Call<'_>) -> Result<i64, Fault> {

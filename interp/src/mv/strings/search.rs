@@ -1,12 +1,12 @@
 //! The places at which one string occurs in another.
 
-use memchr::memmem;
+use memchr::{memchr_iter, memmem};
 
 /// The offsets of all occurrences, overlapping ones included, in linear time. The empty string is at every character.
 pub(crate) fn occurrences<'t>(text: &'t [u8], wanted: &'t [u8]) -> impl Iterator<Item = usize> + 't {
     let (mut last, mut period) = (None::<usize>, None::<usize>);
     // Preparing a search pays only once the text is long.
-    let prepared = (text.len() >= 64 && wanted.len() > 1).then(|| memmem::Finder::new(wanted));
+    let prepared = (text.len().saturating_mul(wanted.len()) >= 512 && wanted.len() > 1).then(|| memmem::Finder::new(wanted));
     std::iter::from_fn(move || {
         // Two that overlap by half show how the string repeats. Only one repeat more need then be compared.
         if let (Some(at), Some(period)) = (last, period)
@@ -20,8 +20,10 @@ pub(crate) fn occurrences<'t>(text: &'t [u8], wanted: &'t [u8]) -> impl Iterator
         let at = from
             + match (&prepared, wanted) {
                 (Some(finder), _) => finder.find(rest),
-                (None, &[byte]) => memchr::memchr(byte, rest),
-                (None, _) => memmem::find(rest, wanted),
+                (None, &[first, ref others @ ..]) => {
+                    memchr_iter(first, rest).find(|&at| rest[at + 1..].iter().take(others.len()).eq(others))
+                }
+                (None, []) => Some(0),
             }?;
         period = period.or(last.map(|last| at - last).filter(|distance| distance * 2 <= wanted.len()));
         last = Some(at);
@@ -40,7 +42,7 @@ mod tests {
         #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn finds_what_trying_every_place_finds(text in "(a|ab|aab){0,60}", wanted in "(a|ab|aab){0,5}") {
+        fn finds_what_trying_every_place_finds(text in "(a|ab|aab){0,90}", wanted in "(a|ab|aab){0,5}") {
             let plain: Vec<_> = (0..text.len()).filter(|&at| text[at..].starts_with(&wanted)).collect();
             prop_assert_eq!(occurrences(text.as_bytes(), wanted.as_bytes()).collect::<Vec<_>>(), plain);
         }
