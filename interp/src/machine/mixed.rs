@@ -35,7 +35,8 @@ pub(super) fn step(machine: &mut Machine, routine: &Routine, op: &Op) -> Option<
         Op::TakeElement { to, array, i, j } => {
             let taken = std::mem::take(registers.element(array, i, j)?);
             if taken.is_shared() {
-                registers.values[usize::from(to)..routine.symbols.len() + routine.temporaries].fill(Variant::Unassigned);
+                registers.values[usize::from(to)..routine.symbols.len() + routine.temporaries]
+                    .fill(Variant::Unassigned);
             }
             registers.set(to, taken);
         }

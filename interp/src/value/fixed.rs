@@ -76,9 +76,8 @@ impl Fixed {
     #[inline]
     pub fn parse(text: &[u8], precision: u8) -> Parsed {
         match text {
-            [b'0'..=b'9', ..] if text.len() <= 8 => {
-                eight_digits(text).map_or_else(|| Self::parse_any(text, precision), |units| Parsed::Number(Self::whole(units)))
-            }
+            [b'0'..=b'9', ..] if text.len() <= 8 => eight_digits(text)
+                .map_or_else(|| Self::parse_any(text, precision), |units| Parsed::Number(Self::whole(units))),
             [b':'..=u8::MAX, ..] => Parsed::Text,
             _ => Self::parse_any(text, precision),
         }
@@ -224,7 +223,8 @@ mod tests {
     use super::{Fixed, shifted_down};
 
     fn units() -> impl Strategy<Value = i64> {
-        let near_power = (0..19_u32, -2..3_i64, 1..10_i64).prop_map(|(places, by, first)| 10_i64.pow(places) * first + by);
+        let near_power =
+            (0..19_u32, -2..3_i64, 1..10_i64).prop_map(|(places, by, first)| 10_i64.pow(places) * first + by);
         prop_oneof![(any::<i64>(), 0..64).prop_map(|(bits, by)| bits >> by), near_power, Just(i64::MIN), Just(i64::MAX)]
     }
 

@@ -6,7 +6,7 @@
 use super::recent::MAX_CODE_BYTES;
 use super::series::{apply, parse_single};
 use super::{Direction, Format, Style};
-use crate::machine::{Call, Done};
+use crate::machine::{Call, Done, Memory};
 use crate::mv::State;
 use crate::value::Variant;
 
@@ -66,9 +66,10 @@ pub(super) fn format(call: &mut Call) -> Option<Done> {
 fn give_scratch(call: &mut Call, read: usize) -> Done {
     call.spend((read + call.scratch.len()) / 4);
     // A wide field is handed over, so that the scratch space stays small.
-    let text = match call.scratch.len() > SMALL {
-        true => Variant::from_vec(std::mem::take(call.scratch), call.budget())?,
-        false => Variant::text(call.scratch, call.budget())?,
-    };
-    call.give(text)
+    if call.scratch.len() > SMALL {
+        let text = Variant::from_vec(std::mem::take(call.scratch), call.budget())?;
+        return call.give(text);
+    }
+    let (Some(result), Memory { values, lease, .. }) = (call.site.result, &mut *call.memory) else { return Ok(()) };
+    Ok(values[usize::from(result.register())].set_joined(call.scratch, &[], lease.budget())?)
 }

@@ -6,7 +6,8 @@ use memchr::{memchr_iter, memmem};
 pub(crate) fn occurrences<'t>(text: &'t [u8], wanted: &'t [u8]) -> impl Iterator<Item = usize> + 't {
     let (mut last, mut period) = (None::<usize>, None::<usize>);
     // Preparing a search pays only once the text is long.
-    let prepared = (text.len().saturating_mul(wanted.len()) >= 512 && wanted.len() > 1).then(|| memmem::Finder::new(wanted));
+    let prepared =
+        (text.len().saturating_mul(wanted.len()) >= 512 && wanted.len() > 1).then(|| memmem::Finder::new(wanted));
     std::iter::from_fn(move || {
         // Two that overlap by half show how the string repeats. Only one repeat more need then be compared.
         if let (Some(at), Some(period)) = (last, period)
