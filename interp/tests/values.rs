@@ -61,6 +61,15 @@ fn statement() -> impl Strategy<Value = String> {
     ]
 }
 
+/// Texts of the lengths at which a word, a register and a buffer fill up.
+fn text() -> impl Strategy<Value = String> {
+    prop_oneof!["[AB,1]{0,9}", "[AB,1]{14,25}", "[AB,1]{60,70}"]
+}
+
+fn texts(values: &[Variant]) -> Vec<String> {
+    values.iter().map(|value| String::from_utf8(value.bytes().unwrap().to_vec()).unwrap()).collect()
+}
+
 proptest! {
     #![proptest_config(Config { cases: 600, rng_seed: RngSeed::Fixed(1985), failure_persistence: None, ..Config::default() })]
 
@@ -68,6 +77,34 @@ proptest! {
     fn the_fast_loop_and_any_slicing_give_the_plain_result(lines in prop::collection::vec(statement(), 1..5), fuel in 0..60_u32) {
         let source = format!("DIM V(3)\nA=2;B=.5;V(1)=7;V(2)=\"TEXT\"\n{}\nGOTO 10\n9 B=B+1\nRETURN\n10 NULL", lines.join("\n"));
         prop_assert_eq!(outcome(&source, fuel, false), outcome(&source, 10_000, true), "{}", source);
+    }
+
+    #[test]
+    fn a_loop_may_start_at_either_half_of_a_pair(lines in prop::collection::vec(statement(), 2..6), entry in 0..2_usize, fuel in 0..60_u32) {
+        let (before, body) = (lines[..entry].join("\n"), lines[entry..].join("\n"));
+        let source = format!(
+            "DIM V(3)\nA=2;B=.5;U=3;V(1)=7;V(2)=-4;V(3)=1.25;N=0\n{before}\n5 {body}\nN=N+1\nIF N<3 THEN GOTO 5\n\
+             GOTO 10\n9 B=B+1\nRETURN\n10 NULL"
+        );
+        prop_assert_eq!(outcome(&source, fuel, false), outcome(&source, 10_000, true), "{}", source);
+    }
+
+    #[test]
+    fn strings_are_joined_cut_and_searched_as_bytes_are(a in text(), b in text(), start in 1..30_usize, count in 1..5_usize) {
+        let source = format!(
+            "J=\"{b}\":\"{a}\";K=J;J=\"{a}\":\"{b}\";K=K:J;S=J[{start},{count}*7];F=FIELD(J,',',{count})\n\
+             C=COUNT(J,',');X=INDEX(J,'A,',{count})"
+        );
+        let joined = format!("{a}{b}");
+        let expected = [
+            joined.clone(),
+            format!("{b}{a}{joined}"),
+            joined.chars().skip(start - 1).take(count * 7).collect(),
+            joined.split(',').nth(count - 1).unwrap_or_default().into(),
+            joined.matches(',').count().to_string(),
+            joined.match_indices("A,").nth(count - 1).map_or(0, |(at, _)| at + 1).to_string(),
+        ];
+        prop_assert_eq!(texts(&outcome(&source, 10_000, false).1), expected);
     }
 
     #[test]

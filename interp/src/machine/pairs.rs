@@ -3,10 +3,8 @@
 //! Each address has the number of the pair that starts there, so a jump may land anywhere, and either half of a pair
 //! may be left to the plain path.
 //!
-//! This file has the project's only `unsafe`. It spares the loops from checking what [`Code`] has settled: that a
-//! next instruction exists. Jumps, registers and subscripts are all checked.
+//! Every address, register and subscript is checked. Walking the code by a raw pointer measures no faster.
 
-use std::marker::PhantomData;
 use std::ops::Index;
 
 use crate::code::{Offset, Op};
@@ -14,7 +12,6 @@ use crate::code::{Offset, Op};
 /// A program's instructions, ready for its fast loop. They never change.
 #[derive(Debug)]
 pub(crate) struct Code {
-    /// The pair of the last is `NO_PAIR`, and that of the last but one has no second half.
     steps: Box<[Step]>,
 }
 
@@ -40,11 +37,7 @@ impl Code {
     }
 
     fn new(ops: &[Op], pair_of: fn(Op, Op) -> u16) -> Self {
-        let step = |(at, &op): (usize, &Op)| match ops[at + 1..] {
-            [] => Step { op, pair: NO_PAIR },
-            [_] => Step { op, pair: pair_of(op, Op::End) },
-            [next, ..] => Step { op, pair: pair_of(op, next) },
-        };
+        let step = |(at, &op): (usize, &Op)| Step { op, pair: pair_of(op, *ops.get(at + 1).unwrap_or(&Op::End)) };
         Self { steps: ops.iter().enumerate().map(step).collect() }
     }
 
@@ -123,26 +116,20 @@ pub(super) fn go_back(address: usize, returns: &mut Vec<u32>, kept: usize) -> Fl
 
 /// Where a fast loop is, and how far it may go.
 pub(super) struct Place<'m> {
-    /// Always one of the `length` steps from `first` on.
-    step: *const Step,
-    first: *const Step,
-    length: usize,
+    steps: &'m [Step],
+    address: usize,
     fuel: i64,
-    code: PhantomData<&'m Code>,
 }
 
-#[expect(unsafe_code, reason = "the loops take two thirds of the time that they do with checks")]
 impl<'m> Place<'m> {
     #[inline(always)]
     pub(super) fn new(code: &'m Code, address: usize, fuel: i64) -> Self {
-        let (first, length) = (code.steps.as_ptr(), code.steps.len());
-        assert!(address < length);
-        Self { step: first.wrapping_add(address), first, length, fuel, code: PhantomData }
+        Self { steps: &code.steps, address, fuel }
     }
 
     #[inline(always)]
     pub(super) fn address(&self) -> usize {
-        (self.step.addr() - self.first.addr()) / size_of::<Step>()
+        self.address
     }
 
     #[inline(always)]
@@ -153,25 +140,19 @@ impl<'m> Place<'m> {
     /// The instruction, and the number of its pair.
     #[inline(always)]
     pub(super) fn read(&self) -> (&'m Op, u16) {
-        debug_assert!(self.address() < self.length);
-        // SAFETY: `new` and `jump` check that `step` lies in the borrowed code, and `go_on` is told so.
-        let step = unsafe { &*self.step };
+        let step = &self.steps[self.address];
         (&step.op, step.pair)
     }
 
-    /// # Safety
-    /// The instruction must be either half of a pair that is not `NO_PAIR`. Such a one is never the last.
     #[inline(always)]
-    pub(super) unsafe fn go_on(&mut self) {
-        self.step = self.step.wrapping_add(1);
+    pub(super) fn go_on(&mut self) {
+        self.address += 1;
     }
 
     /// Returns whether there is fuel to go on from there.
     #[inline(always)]
     pub(super) fn jump(&mut self, by: Offset) -> bool {
-        let target = self.step.wrapping_offset(by as isize + 1);
-        assert!(target.addr().wrapping_sub(self.first.addr()) < self.length * size_of::<Step>());
-        (self.step, self.fuel) = (target, self.fuel + i64::from(by));
+        (self.address, self.fuel) = (self.address.wrapping_add_signed(by as isize + 1), self.fuel + i64::from(by));
         self.fuel >= 0
     }
 }
@@ -243,7 +224,6 @@ macro_rules! paired_loop {
             first as u16 * $crate::machine::pairs::MOST_METHODS + second as u16
         }
 
-        #[expect(unsafe_code)]
         impl $Run<'_> {
             #[inline(always)]
             fn run(&mut self, code: &$crate::machine::Code, address: usize, fuel: i64) -> (usize, i64) {
@@ -252,8 +232,7 @@ macro_rules! paired_loop {
                 macro_rules! half {
                     ($method:ident) => {
                         match self.$method(place.read().0, place.address()) {
-                            // SAFETY: the loop has no arm for `NO_PAIR`, so this is half of some other.
-                            Ok(()) => unsafe { place.go_on() },
+                            Ok(()) => place.go_on(),
                             Err(Detour::Jump(by)) if place.jump(by) => continue,
                             Err(_) => break,
                         }
