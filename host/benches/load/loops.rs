@@ -10,9 +10,10 @@ use crate::terminal::{PROMPT, Terminal};
 use crate::verdict;
 
 /// Work is counted for so many seconds, which begin once every program has had time to start.
-const SECONDS: u64 = 4;
+const SECONDS: u64 = 2;
+const ROUNDS: usize = 6;
 /// The seconds allowed for that, at each try.
-const LEADS: [u64; 3] = [3, 10, 30];
+const LEADS: [u64; 3] = [2, 10, 30];
 const DAY_SECONDS: u64 = 24 * 3600;
 
 const WORK_GOAL: f64 = 0.9;
@@ -27,21 +28,31 @@ pub async fn run(programs: usize) -> Result<bool> {
         ("spread evenly", (0..programs).map(|user| user % ACCOUNTS).collect()),
         ("spread unevenly", unequal.take(programs).collect()),
     ];
-    println!("Looping programs on {cores} cores, over {SECONDS} s. Shares are over the accounts' mean.\n");
+    let (mut crowds, mut work) = (Vec::new(), [(); 3].map(|()| vec![0.0; ACCOUNTS]));
+    for (_, accounts) in &cases {
+        crowds.push(site.log_on(accounts.clone()).await?);
+    }
+    // The cases take turns, since a shared machine's speed drifts.
+    for _ in 0..ROUNDS {
+        for (((_, accounts), crowd), shares) in cases.iter().zip(&mut crowds).zip(&mut work) {
+            for (&account, passes) in accounts.iter().zip(count_passes(crowd).await?) {
+                shares[account] += passes;
+            }
+        }
+    }
+    println!(
+        "Looping programs on {cores} cores, {ROUNDS} times for {SECONDS} s. Shares are over the accounts' mean.\n"
+    );
     println!("{:20}{:>10}{:>10}{:>12}{:>8}{:>8}{:>8}", "", "programs", "accounts", "passes", "ratio", "least", "most");
     let (mut base, mut met) = (None, true);
-    for (name, accounts) in cases {
-        let mut crowd = site.log_on(accounts.clone()).await?;
-        let mut shares = vec![0.0; accounts.iter().max().map_or(0, |last| last + 1)];
-        for (&account, passes) in accounts.iter().zip(count_passes(&mut crowd).await?) {
-            shares[account] += passes;
-        }
+    for ((name, accounts), mut shares) in cases.into_iter().zip(work) {
+        shares.truncate(accounts.iter().max().map_or(0, |last| last + 1));
         let total: f64 = shares.iter().sum();
         let (mean, ratio) = (total / shares.len() as f64, total / *base.get_or_insert(total));
         shares.sort_by(f64::total_cmp);
         let (least, most) = (shares[0] / mean, shares[shares.len() - 1] / mean);
-        println!("{name:20}{:10}{:10}{total:12}{ratio:8.2}{least:8.2}{most:8.2}", crowd.len(), shares.len());
-        met &= crowd.len() == cores || ratio >= WORK_GOAL && (1.0 - least).max(most - 1.0) <= SHARE_GOAL;
+        println!("{name:20}{:10}{:10}{total:12}{ratio:8.2}{least:8.2}{most:8.2}", accounts.len(), shares.len());
+        met &= accounts.len() == cores || ratio >= WORK_GOAL && (1.0 - least).max(most - 1.0) <= SHARE_GOAL;
     }
     Ok(verdict(met, &format!("at least {WORK_GOAL} of the work, and shares within {SHARE_GOAL} of the mean")))
 }
