@@ -145,3 +145,20 @@ fn a_cached_answer_depends_on_the_write_behind_it() {
     }
     outside.execute_batch("ROLLBACK").unwrap();
 }
+
+#[test]
+fn a_scratch_store_reads_the_same_before_and_after_it_makes_its_database() {
+    let dir = tempfile::tempdir().unwrap();
+    let (store, table) = (SqliteStore::scratch(dir.path()).unwrap(), FileId::fixed(200));
+    for round in 0..8_u32 {
+        let mut batch = Batch::default();
+        (round * 1000..(round + 1) * 1000).for_each(|key| _ = batch.put(table, key.to_be_bytes(), "kept"));
+        store.settled(store.apply(batch).ok().sequence).ok();
+        assert_eq!(
+            store.keys(table, std::ops::Bound::Unbounded, usize::MAX).ok().value.len(),
+            (round as usize + 1) * 1000
+        );
+        assert_eq!(store.get(table, &7_u32.to_be_bytes()).ok().value.unwrap(), b"kept");
+    }
+    assert!(SqliteStore::is_in(dir.path()));
+}

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use tempfile::TempDir;
-use timeshare_accounts::{Accounts, DEFAULT_QUOTA, Identity, NewAccount, StoreOptions, SyncMode};
+use timeshare_accounts::store::SqliteStore;
+use timeshare_accounts::{Accounts, DEFAULT_QUOTA, Identity, NewAccount, StoreOptions};
 use timeshare_session::{Dialect, Host};
 
 use super::Signals;
@@ -36,8 +37,8 @@ impl Throwaway {
             .permissions(Permissions::from_mode(0o700))
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let options = StoreOptions { sync: SyncMode::Never, quota: DEFAULT_QUOTA, ..settings.store_options() };
-        let accounts = Accounts::open(folder.path(), options).await?;
+        let options = StoreOptions { quota: DEFAULT_QUOTA, ..settings.store_options() };
+        let accounts = Accounts::on_store(Arc::new(SqliteStore::scratch(folder.path())?), options).await?;
         accounts.install_library(LIBRARY).await?;
         accounts.add(NewAccount::new(ACCOUNT.parse()?, dialect.name)).await?;
         let identity = accounts.identity(ACCOUNT).await?.context("the new account is missing")?;

@@ -28,12 +28,19 @@ const BULKY_BYTES: usize = 32 << 10;
 const MOST_BULK_CACHED: usize = 16 << 20;
 
 /// Starts the threads. The committer ends, and frees the folder, once the store is closing and all is committed.
-pub fn start(shared: Arc<Shared>, mut writer: Connection, folder: Folder, sync: SyncMode) -> Result<JoinHandle<()>> {
+///
+/// Without a `writer`, the database is made for the first commit.
+pub fn start(
+    shared: Arc<Shared>,
+    mut writer: Option<Connection>,
+    folder: Folder,
+    sync: SyncMode,
+) -> Result<JoinHandle<()>> {
     let syncer = (sync == SyncMode::Periodic).then(|| Syncer::start(shared.clone(), &folder)).transpose()?;
     spawn("store-commit", move || {
-        match catch_unwind(AssertUnwindSafe(|| commit_until_closed(&shared, &mut writer, syncer.as_ref()))) {
+        match catch_unwind(AssertUnwindSafe(|| commit_until_closed(&shared, &mut writer, &folder, syncer.as_ref()))) {
             Ok(Ok(())) => {}
-            Ok(Err(error)) => fail(&shared, database::describe(&folder.database_path(), &error).to_string()),
+            Ok(Err(error)) => fail(&shared, error.to_string()),
             Err(_) => fail(&shared, "the thread that commits has panicked".into()),
         }
         // After a failure the folder stays ours, and can be read, until the store is closed.
@@ -51,10 +58,21 @@ pub fn start(shared: Arc<Shared>, mut writer: Connection, folder: Folder, sync: 
     })
 }
 
-fn commit_until_closed(shared: &Shared, writer: &mut Connection, syncer: Option<&Syncer>) -> rusqlite::Result<()> {
-    let mut bulk = 0;
+fn commit_until_closed(
+    shared: &Shared,
+    writer: &mut Option<Connection>,
+    folder: &Folder,
+    syncer: Option<&Syncer>,
+) -> Result<()> {
+    let (mut bulk, describe) = (0, |error| database::describe(&shared.readers.path, &error));
     while let Some((layer, last, removed)) = next_layer(shared) {
-        let swept = writing::commit(writer, &layer, &removed)?;
+        let writer = match writer {
+            Some(writer) => writer,
+            None if shared.pending.lock().closing => break,
+            None => writer.insert(folder.open_database(SyncMode::Never)?),
+        };
+        shared.readers.note_database();
+        let swept = writing::commit(writer, &layer, &removed).map_err(describe)?;
         let mut pending = shared.pending.lock();
         (pending.committing, pending.retired) = (None, last);
         for file in &swept {
@@ -70,7 +88,7 @@ fn commit_until_closed(shared: &Shared, writer: &mut Connection, syncer: Option<
         bulk += values.map(|value| value.len()).filter(|&length| length >= BULKY_BYTES).sum::<usize>();
         if bulk >= MOST_BULK_CACHED {
             bulk = 0;
-            writer.execute_batch("PRAGMA shrink_memory")?;
+            writer.execute_batch("PRAGMA shrink_memory").map_err(describe)?;
         }
     }
     Ok(())

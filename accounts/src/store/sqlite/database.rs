@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use parking_lot::Mutex;
@@ -61,13 +62,23 @@ pub enum Columns {
 /// Connections for reading. None is held over an await, so there are at most as many as there are threads.
 pub struct Readers {
     pub path: PathBuf,
+    has_database: AtomicBool,
     /// `None` once the store is closed.
     idle: Mutex<Option<Vec<Connection>>>,
 }
 
 impl Readers {
-    pub fn new(path: PathBuf) -> Self {
-        Self { path, idle: Mutex::new(Some(Vec::new())) }
+    pub fn new(path: PathBuf, has_database: bool) -> Self {
+        Self { path, has_database: has_database.into(), idle: Mutex::new(Some(Vec::new())) }
+    }
+
+    /// Until it has one, every read finds nothing.
+    pub fn has_database(&self) -> bool {
+        self.has_database.load(Ordering::Acquire)
+    }
+
+    pub fn note_database(&self) {
+        self.has_database.store(true, Ordering::Release);
     }
 
     pub fn get(&self, file: FileId, key: &[u8]) -> Result<Option<Vec<u8>>> {
@@ -109,7 +120,10 @@ impl Readers {
         self.idle.lock().take();
     }
 
-    fn with<T>(&self, read: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+    fn with<T: Default>(&self, read: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+        if !self.has_database() {
+            return Ok(T::default());
+        }
         let describe = |error| describe(&self.path, &error);
         let idle = self.idle.lock().as_mut().ok_or(Error::Closed)?.pop();
         let reader = idle.map_or_else(|| self.connect(), Ok).map_err(describe)?;

@@ -78,7 +78,16 @@ impl SqliteStore {
     pub fn open(dir: &Path, sync: SyncMode) -> Result<Self> {
         let folder = Folder::lock(dir)?;
         let writer = folder.open_database(sync)?;
-        let readers = Readers::new(folder.database_path());
+        Self::start(folder, Some(writer), sync)
+    }
+
+    /// A store in an empty folder that is to be thrown away. A short run that writes little never makes its database.
+    pub fn scratch(dir: &Path) -> Result<Self> {
+        Self::start(Folder::lock(dir)?, None, SyncMode::Never)
+    }
+
+    fn start(folder: Folder, writer: Option<rusqlite::Connection>, sync: SyncMode) -> Result<Self> {
+        let readers = Readers::new(folder.database_path(), writer.is_some());
         let last_id = readers.get(LAST_ID, b"")?.map_or(Ok(FileId::LAST_FIXED), |id| file_id(&id))?;
         let mut keys = Vec::new();
         readers.scan(REMOVED, Bound::Unbounded, Columns::Keys, |key, _| {
@@ -152,6 +161,28 @@ impl SqliteStore {
         Ok(Ok(Seen { value: Outcome::Applied, sequence }))
     }
 
+    async fn committed(&self, sequence: Sequence) -> Result<()> {
+        let is_committed = || self.shared.committed.load(Ordering::Acquire) >= sequence.0;
+        while !is_committed() {
+            let progress = self.shared.progress.notified();
+            {
+                let mut pending = self.shared.pending.lock();
+                if is_committed() {
+                    break;
+                }
+                if pending.closed || pending.failure.is_some() {
+                    return pending.check_writable();
+                }
+                if sequence > pending.taken {
+                    pending.hurry = true;
+                    self.shared.work.notify_one();
+                }
+            }
+            progress.await;
+        }
+        Ok(())
+    }
+
     fn stop(&self) {
         self.shared.pending.lock().closing = true;
         self.shared.work.notify_one();
@@ -218,25 +249,10 @@ impl Store for SqliteStore {
     }
 
     async fn settled(&self, sequence: Sequence) -> Result<()> {
-        let is_committed = || self.shared.committed.load(Ordering::Acquire) >= sequence.0;
-        while !is_committed() {
-            let progress = self.shared.progress.notified();
-            {
-                let mut pending = self.shared.pending.lock();
-                if is_committed() {
-                    break;
-                }
-                if pending.closed || pending.failure.is_some() {
-                    return pending.check_writable();
-                }
-                if sequence > pending.taken {
-                    pending.hurry = true;
-                    self.shared.work.notify_one();
-                }
-            }
-            progress.await;
+        if !self.shared.readers.has_database() && self.shared.pending.lock().is_slight() {
+            return Ok(());
         }
-        Ok(())
+        self.committed(sequence).await
     }
 
     fn notices(&self) -> u64 {
@@ -270,7 +286,7 @@ impl Store for SqliteStore {
     async fn snapshot(&self) -> Result<Box<dyn Snapshot>> {
         let last = self.shared.pending.lock().last;
         // After a failed commit, what was committed is all the more worth saving.
-        match self.settled(last).await {
+        match self.committed(last).await {
             Ok(()) | Err(Error::CommitFailed(_)) => {}
             Err(error) => return Err(error),
         }

@@ -12,6 +12,8 @@ use super::staging::{Header, Staged, Write};
 use crate::store::{FileId, Key, Seen, Sequence};
 use crate::{Error, Result};
 
+const SLIGHT_RECORDS: usize = 4096;
+
 /// The state that callers and the committer share.
 #[derive(Default)]
 pub struct Pending {
@@ -57,6 +59,11 @@ impl Pending {
             None if self.closing => Err(Error::Closed),
             None => Ok(()),
         }
+    }
+
+    /// Whether there is too little for a scratch store to make its database.
+    pub fn is_slight(&self) -> bool {
+        self.failure.is_none() && self.open.records < SLIGHT_RECORDS
     }
 
     /// Whether the committer has taken every batch.
