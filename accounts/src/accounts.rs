@@ -14,7 +14,8 @@ use crate::store::{Batch, SqliteStore, Store, SyncMode};
 use crate::view::{View, encode};
 use crate::workspace::remove_abandoned_files;
 use crate::{
-    AccountName, Error, Identity, Indexer, LogonChange, LogonInfo, LogonName, NewLogon, Result, Workspace, ports,
+    AccountName, Error, Identity, Indexer, Limits, LogonChange, LogonInfo, LogonName, NewLogon, Result, Workspace,
+    ports,
 };
 
 /// The bytes that an account may store, unless the host or the account has another figure.
@@ -42,13 +43,15 @@ pub struct StoreOptions {
     pub sync: SyncMode,
     /// The bytes that an account may store, unless it has a quota of its own.
     pub quota: u64,
+    /// The bytes that the store may take, for all accounts together.
+    pub host_quota: Option<u64>,
     /// Without one, a file that has an index cannot be changed.
     pub indexer: Option<Indexer>,
 }
 
 impl Default for StoreOptions {
     fn default() -> Self {
-        Self { sync: SyncMode::default(), quota: DEFAULT_QUOTA, indexer: None }
+        Self { sync: SyncMode::default(), quota: DEFAULT_QUOTA, host_quota: None, indexer: None }
     }
 }
 
@@ -89,6 +92,8 @@ pub struct AccountChange {
     /// Whether its users are kept to its logon command.
     pub tied: Option<bool>,
     pub tied_sftp: Option<bool>,
+    #[serde(default)]
+    pub limits: Limits<Change<u64>>,
     /// Changes to the logon that has the account's name.
     pub logon: LogonChange,
 }
@@ -126,6 +131,8 @@ pub struct AccountInfo {
     pub tied_sftp: bool,
     #[serde(default)]
     pub disabled: bool,
+    #[serde(default)]
+    pub limits: Limits,
     pub files: usize,
     /// The bytes stored.
     pub used: u64,
@@ -139,7 +146,8 @@ impl Accounts {
     /// Opens the embedded store in `data_dir`, making both if need be. While it is open, another process that tries
     /// gets [`Error::FolderInUse`].
     pub async fn open(data_dir: impl AsRef<Path>, options: StoreOptions) -> Result<Self> {
-        Self::on_store(Arc::new(SqliteStore::open(data_dir.as_ref(), options.sync)?), options).await
+        let store = SqliteStore::open(data_dir.as_ref(), options.sync)?.limited_to(options.host_quota);
+        Self::on_store(Arc::new(store), options).await
     }
 
     /// Opens a store that never syncs, for a folder that will be thrown away.
@@ -254,6 +262,7 @@ impl Accounts {
             }
             change.time_zone.apply(&mut account.value.time_zone);
             change.quota.apply(&mut account.value.quota);
+            change.limits.apply(&mut account.value.limits);
             account.value.privilege = change.privilege.or(account.privilege);
             account.value.tied = change.tied.unwrap_or(account.tied);
             account.value.tied_sftp = change.tied_sftp.unwrap_or(account.tied_sftp);
@@ -329,6 +338,7 @@ impl Accounts {
             tied: account.tied,
             tied_sftp: account.tied_sftp,
             disabled: account.disabled,
+            limits: account.limits,
             name: account.name,
             dialect: account.dialect,
             time_zone: account.time_zone,

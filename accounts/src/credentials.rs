@@ -17,6 +17,7 @@ pub const MAX_PASSWORD_BYTES: usize = 1024;
 const MAX_KEY_LINE_BYTES: usize = 8192;
 /// The most hashes of one kind at a time. Each takes a core and up to 19 MiB.
 const MAX_HASHING_THREADS: usize = 4;
+const NICENESS: i32 = 5;
 
 /// Makes and checks Argon2id hashes on threads of its own, a few at a time.
 pub(crate) struct Hasher {
@@ -76,11 +77,21 @@ impl Hasher {
         let params = self.params.clone();
         // The thread keeps the permit, so a caller that gives up does not make room for more work.
         let hashing = move || {
+            give_way();
             let _ = answer.send(work(Argon2::from(params)));
             drop(permit);
         };
         thread::Builder::new().name("password".into()).spawn(hashing).map_err(|error| failed(&error))?;
         answered.await.map_err(|error| failed(&error))
+    }
+}
+
+/// Puts this thread below those that echo keys, and no higher than those that run programs.
+fn give_way() {
+    #[cfg(target_os = "linux")]
+    if let Ok(usual) = rustix::process::getpriority_process(Some(rustix::process::getpid())) {
+        // Only raising a priority can fail.
+        _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), usual + NICENESS);
     }
 }
 

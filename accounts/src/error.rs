@@ -27,6 +27,11 @@ pub enum Error {
     NotShared,
     #[error("the account's storage quota of {quota} bytes is used up")]
     Full { quota: u64 },
+    /// The host as a whole has no room, with the reason. Nothing has been changed.
+    #[error("{0}")]
+    NoRoom(String),
+    #[error("the file is not empty")]
+    NotEmpty,
     #[error("it is a file of items, which only TCL can use")]
     HoldsItems,
     #[error("deadlock with port {port} ({logon}), which has this lock and is waiting for one that this port has")]

@@ -10,6 +10,7 @@ mod credentials;
 mod error;
 mod guests;
 mod library;
+mod limits;
 mod locks;
 mod logons;
 mod names;
@@ -29,6 +30,7 @@ pub use accounts::{
 pub use credentials::{MAX_PASSWORD_BYTES, check_password, generate_password};
 pub use error::{Error, Result};
 pub use guests::{GUEST, GuestSeat, GuestSettings};
+pub use limits::Limits;
 pub use logons::{Identity, LogonChange, LogonInfo, NewLogon};
 pub use names::{AccountName, LogonName, check_file_name, check_item_file_name};
 pub use notices::Notice;

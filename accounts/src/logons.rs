@@ -7,7 +7,7 @@ use crate::error::within;
 use crate::records::{AccountRecord, LOGONS, LogonRecord};
 use crate::store::Batch;
 use crate::view::{View, encode};
-use crate::{AccountName, Accounts, Change, Error, FULL_PRIVILEGE, LogonName, Result, ports};
+use crate::{AccountName, Accounts, Change, Error, FULL_PRIVILEGE, Limits, LogonName, Result, ports};
 
 const MAX_LOGONS: usize = 10_000;
 const MAX_KEYS: usize = 1000;
@@ -35,6 +35,7 @@ pub struct Identity {
     pub must_change_password: bool,
     /// Whether it is a visitor's, with a workspace that lasts for one session.
     pub guest: bool,
+    pub limits: Limits,
     /// Whether it was got by logging on, and not on the word of the machine's owner or an operator.
     pub by_logon: bool,
     /// Keeps a session out of a later account or logon that is given the same name.
@@ -56,6 +57,7 @@ impl Identity {
             disabled: account.disabled || logon.disabled,
             must_change_password: logon.must_change_password,
             guest: account.guest,
+            limits: account.limits,
             by_logon: false,
             serial: logon.serial,
         }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::store::{Batch, FileId};
 use crate::view::{Stored, View, encode};
-use crate::{Access, AccountName, Error, FileKind, LogonName, Result};
+use crate::{Access, AccountName, Error, FileKind, Limits, LogonName, Result};
 
 /// Account name → [`AccountRecord`].
 pub(crate) const ACCOUNTS: FileId = FileId::fixed(1);
@@ -44,6 +44,8 @@ pub(crate) struct AccountRecord {
     /// A visitor's, which lasts for one session.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub guest: bool,
+    #[serde(default, skip_serializing_if = "Limits::is_empty")]
+    pub limits: Limits,
     pub logons: Vec<LogonName>,
     /// Shares of the whole account.
     pub grants: Vec<Grant>,
@@ -133,6 +135,7 @@ impl AccountRecord {
             tied_sftp: false,
             disabled: false,
             guest: false,
+            limits: Limits::default(),
             logons,
             grants,
         }

@@ -13,7 +13,7 @@ pub mod mv;
 mod random;
 pub mod value;
 
-pub use budget::{Budget, Lease, OverBudget};
+pub use budget::{Budget, Lease, OverBudget, POOL_STEP, Pool, Scope};
 pub use code::{Dimensions, Program, Symbol};
 pub use diagnostic::Diagnostic;
 pub use machine::{

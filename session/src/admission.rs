@@ -12,6 +12,12 @@ use crate::{Interrupt, Session, Shutdown};
 pub(crate) async fn admit(session: &mut Session) -> Result<bool, Interrupt> {
     let account = session.identity().account.clone();
     let mut cause = obstacle(session).await;
+    if cause.is_none() {
+        cause = session.host().place(session.identity()).map(|place| session.take_place(place)).err();
+    }
+    if cause.is_none() {
+        session.terminal().admit();
+    }
     if cause.is_none() && session.identity().by_logon && session.identity().must_change_password {
         if !session.is_interactive() {
             cause = Some("the password must be changed first, at a terminal".into());

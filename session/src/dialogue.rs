@@ -99,7 +99,7 @@ pub(crate) async fn run(mut seat: Seat, start: Start, fixed: Repeatable) -> Stat
         tracing::info!(%logon, %account, port, peer = seat.terminal.peer(), "logged on");
 
         let mut session = Session::new(seat, identity, dialect, fixed.clone());
-        session.stop_on_error = stop_on_error;
+        (session.stop_on_error, session.is_queued) = (stop_on_error, matches!(task, Task::Queued { .. }));
         let ended = contain(perform(&mut session, &task)).await;
         session.end_printing(matches!(ended, Some(Ok(_)))).await;
         if session.is_interactive() && matches!(ended, Some(Ok(Next::End | Next::NewLogon))) {

@@ -7,12 +7,14 @@ use std::time::Duration;
 use jiff::tz::TimeZone;
 use parking_lot::RwLock;
 use timeshare_accounts::tables::{Event, EventKind};
-use timeshare_accounts::{AccountName, Accounts, GUEST, GuestSettings, Identity};
+use timeshare_accounts::{AccountName, Accounts, GUEST, GuestSettings, Identity, Limits};
 use timeshare_spool::batch::{JobSettings, Jobs};
 use timeshare_spool::print::{SpoolSettings, Spooler};
 use tokio::sync::watch;
 
+use crate::allowance::Allowances;
 use crate::dialogue::Seat;
+use crate::guesses::Guesses;
 use crate::meters::Meters;
 use crate::ports::{PortInfo, Ports};
 use crate::scheduler::{NORMAL_WEIGHT, Scheduler, Share};
@@ -38,6 +40,12 @@ pub struct HostSettings {
     pub day_first: bool,
     /// The bytes that one session's programs may use.
     pub session_memory: usize,
+    /// The bytes that all sessions may use together.
+    pub host_memory: usize,
+    /// For accounts that have none of their own.
+    pub limits: Limits<u64>,
+    /// Whether more threads may be started while all the workers are held up.
+    pub has_spare_workers: bool,
     pub tape: timeshare_spool::tape::TapeSettings,
     pub logon_deadline: Duration,
     /// The wait after a wrong password.
@@ -58,6 +66,9 @@ impl Default for HostSettings {
             time_zone: None,
             day_first: false,
             session_memory: 256 << 20,
+            host_memory: usize::MAX,
+            limits: Limits::default(),
+            has_spare_workers: false,
             tape: Default::default(),
             logon_deadline: Duration::from_secs(60),
             failure_delay: Duration::from_secs(1),
@@ -77,6 +88,8 @@ pub struct Host {
     spooler: Spooler,
     jobs: Jobs,
     shutdown: watch::Sender<Option<Shutdown>>,
+    guesses: Guesses,
+    pub(crate) allowances: Allowances,
     pub(crate) meters: Arc<Meters>,
     pub(crate) ports: Arc<Ports>,
 }
@@ -89,9 +102,12 @@ impl Host {
             workers => workers,
         };
         let scheduler = Scheduler::new(settings.quantum, workers, settings.niceness);
+        let scheduler = if settings.has_spare_workers { scheduler.with_spares() } else { scheduler };
         let spooler = Spooler::new(settings.spool);
         Arc::new(Self {
             jobs: Jobs::new(accounts.clone(), settings.jobs.clone()),
+            guesses: Guesses::default(),
+            allowances: Allowances::new(settings.host_memory),
             accounts,
             settings,
             spooler,
@@ -156,6 +172,7 @@ impl Host {
     ) -> impl Future<Output = Status> + use<> {
         let port = self.ports.attach(&terminal);
         let share = self.share(start.identity.as_ref(), terminal.mode());
+        terminal.charge_input_to(self, start.identity.as_ref());
         let host = self.clone();
         let begin = |ticket| dialogue::run(Seat { host, ticket, port, terminal }, start, fixed);
         let ended = self.scheduler.spawn(share, begin);
@@ -175,7 +192,17 @@ impl Host {
 
     /// Who `name` is, if the password is right. Every failure is logged, and takes the same time.
     pub async fn check_password(&self, name: &str, password: &[u8], peer: &str) -> Option<Identity> {
+        let guess = self.guesses.of(name, peer);
+        self.scheduler.sleep(self.settings.failure_delay * guess.penalty()).await;
+        let turns = guess.turns();
+        let turn = turns.acquire().await;
         let checked = self.accounts.check_password(name, password).await;
+        drop(turn);
+        if matches!(checked, Ok(Some(_))) {
+            guess.succeed()
+        } else {
+            guess.fail()
+        }
         let delay = self.scheduler.sleep(self.settings.failure_delay);
         match checked {
             Ok(Some(identity)) => return Some(identity),

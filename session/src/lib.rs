@@ -1,10 +1,12 @@
 //! One logged-on user: the terminal, the scheduler that runs the session, the common verbs and the command levels.
 
 mod admission;
+mod allowance;
 pub mod csv;
 mod dialect;
 mod dialogue;
 pub mod encoding;
+mod guesses;
 mod host;
 mod lines;
 mod logon;
@@ -23,6 +25,7 @@ mod visual;
 
 pub use dialect::{CommandLevel, DIALECTS, Dialect, FindInclude, Outcome, Status, Topic, UnknownDialect};
 pub use dialogue::{Service, Start, Task};
+pub use guesses::network;
 pub use host::{Host, HostSettings};
 pub use ports::{Doing, Figures, Live, PortInfo, RESPONSE_BOUNDS};
 pub use repeatable::{BadMoment, Moment, Repeatable};

@@ -2,6 +2,7 @@
 
 mod audit;
 mod charges;
+mod limits;
 mod moving;
 mod printing;
 mod share;
@@ -18,9 +19,10 @@ use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use timeshare_accounts::tables::EventKind;
 use timeshare_accounts::{Identity, Workspace};
-use timeshare_interp::Budget;
+use timeshare_interp::{Budget, Lease};
 
 pub(crate) use self::printing::{Assignments, Printout};
+use crate::allowance::Place;
 use crate::dialogue::Seat;
 use crate::ports::{Activity, PortInfo};
 use crate::terminal::{
@@ -38,6 +40,10 @@ pub struct Session {
     workspace: Workspace,
     dialect: &'static Dialect,
     budget: Budget,
+    /// `None` until it has been admitted.
+    place: Option<Place>,
+    /// It is a batch job.
+    pub(crate) is_queued: bool,
     pub(crate) activity: Arc<Activity>,
     /// When the entry was finished that has had no response yet.
     entered: Option<Instant>,
@@ -56,7 +62,7 @@ pub struct Session {
     /// Its logon was not turned away.
     is_admitted: bool,
     /// While this is set, output is gathered here and not shown.
-    pub(crate) diverted: Option<Vec<u8>>,
+    pub(crate) diverted: Option<(Vec<u8>, Lease)>,
     /// The lines that a PROC or a program has stacked for the common verb that is running.
     pub(crate) stacked: VecDeque<Vec<u8>>,
     pub(crate) printing: printing::Printing,
@@ -68,14 +74,16 @@ pub struct Session {
 impl Session {
     pub(crate) fn new(seat: Seat, identity: Identity, dialect: &'static Dialect, fixed: Repeatable) -> Self {
         let host = &seat.host;
-        let budget =
-            Budget::new(if identity.guest { host.settings().guests.memory } else { host.settings().session_memory });
+        let memory = if identity.guest { host.settings().guests.memory } else { host.settings().session_memory };
+        let budget = host.budget(Some(&identity), memory);
         let mut session = Self {
             workspace: host.accounts().workspace(&identity),
             charges: charges::Charges::new(host.meters.start(identity.account.clone(), &seat.ticket)),
             activity: Arc::new(Activity::new(seat.ticket.gauge(), budget.clone())),
             entered: None,
             budget,
+            place: None,
+            is_queued: false,
             began: Instant::now(),
             cpu_at_logon: seat.ticket.cpu_time(),
             since: Timestamp::now(),
@@ -158,7 +166,7 @@ impl Session {
             self.checkpoint().await?;
             self.settle().await?;
             self.respond();
-            let reply = self.seat.terminal.ask(prompt, hidden, form).await?;
+            let reply = self.unless_idle(self.seat.terminal.ask(prompt, hidden, form)).await?;
             self.entered = self.seat.terminal.entered();
             let (fault, fatal) = match reply {
                 Reply::Line(line) => return Ok(Entry::line(line)),
@@ -172,7 +180,12 @@ impl Session {
                     return Err(Interrupt::Break);
                 }
                 Reply::TooLong => (format!("That line was ignored: it is longer than {LINE_LIMIT} bytes."), false),
-                Reply::Lost => (format!("Input was lost here: more than {TYPE_AHEAD_LIMIT} bytes came at once."), true),
+                Reply::Lost => (
+                    format!(
+                        "Input was lost here: more than {TYPE_AHEAD_LIMIT} bytes came at once, or more than there is memory for."
+                    ),
+                    true,
+                ),
             };
             self.complain(&fault).await?;
             self.record(Status::Failure);
@@ -185,7 +198,11 @@ impl Session {
     async fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<(), Interrupt> {
         self.checkpoint().await?;
         self.settle().await?;
-        if let Some(diverted) = &mut self.diverted {
+        if let Some((diverted, lease)) = &mut self.diverted {
+            if let Err(error) = lease.grow(bytes.len()) {
+                self.notify(&format!("The command's output cannot be kept: {error}."));
+                return Err(Interrupt::Break);
+            }
             diverted.extend_from_slice(bytes);
             return Ok(());
         }
@@ -450,6 +467,7 @@ impl Session {
             tracing::warn!(%error, logon = %self.identity.logon, "cannot tidy up after a session");
         }
         self.seat.port.log_off();
+        self.seat.ticket.clear_alarm();
         self.set_keys(KeySet::Host);
         self.ignore_break(false);
         (self.seat, self.worst)

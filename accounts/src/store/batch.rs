@@ -8,6 +8,8 @@ use crate::error::within;
 #[derive(Debug, Clone, Default)]
 pub struct Batch {
     pub conditions: Vec<Condition>,
+    /// Files that must have no records before the batch.
+    pub empty: Vec<FileId>,
     /// Done in order.
     pub operations: Vec<Operation>,
     pub ceilings: Vec<(FileId, u64)>,

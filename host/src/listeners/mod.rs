@@ -1,5 +1,7 @@
 //! The listeners: each accepts connections and joins them to sessions' terminals.
 
+mod door;
+mod proxy;
 pub mod ssh;
 pub mod telnet;
 pub mod web;
@@ -7,14 +9,17 @@ pub mod web;
 use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::anyhow;
+use anyhow::{Context, anyhow};
+use parking_lot::Mutex;
 use rustix::net::sockopt;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, TryAcquireError, watch};
+use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tracing::{debug, warn};
+
+pub use self::door::{Door, Place, Refusal};
 
 /// Connections that the kernel may hold until they are accepted.
 const ACCEPT_QUEUE: u32 = 4096;
@@ -28,16 +33,26 @@ const KEEPALIVE_PROBES: u32 = 3;
 /// The longest keepalive time that Linux accepts.
 const LONGEST_KEEPALIVE: Duration = Duration::from_secs(i16::MAX as u64);
 
-/// What a client is told when the host is full. SSH too allows a line of text before its handshake.
-const FULL: &[u8] = b"The host has too many connections. Try again later.\r\n";
+/// How long a proxy may take to say whose connection it has made.
+const HEADER_DEADLINE: Duration = Duration::from_secs(10);
+/// The log gets one refusal in this time, so that a flood cannot fill it.
+const REFUSAL_INTERVAL: Duration = Duration::from_secs(1);
 
 /// A way of talking to terminals.
 pub trait Service: Send + Sync + 'static {
     /// The name of the listener, which is also its flag and its setting.
     const NAME: &str;
 
-    /// Serves one connection to its end.
-    fn serve(&self, stream: TcpStream, peer: SocketAddr) -> impl Future<Output = anyhow::Result<()>> + Send;
+    /// Whether a trusted proxy starts each connection with a header of the PROXY protocol.
+    const TAKES_PROXY_HEADER: bool = true;
+
+    /// Serves one connection to its end, or until it is dropped because its place is wanted.
+    fn serve(
+        &self,
+        stream: TcpStream,
+        peer: SocketAddr,
+        place: &Place,
+    ) -> impl Future<Output = anyhow::Result<()>> + Send;
 }
 
 /// Opens the port of the service `S`.
@@ -78,22 +93,21 @@ fn probe_when_silent(stream: &TcpStream, keepalive: Duration) -> io::Result<Dura
 /// The running listeners and their connections.
 pub struct Listeners {
     accepting: JoinSet<()>,
-    /// One for each further connection that other machines may make.
-    places: Arc<Semaphore>,
+    door: Arc<Door>,
     /// Every connection holds a receiver.
     connections: watch::Sender<()>,
 }
 
 impl Listeners {
-    /// No listeners yet. Those added will take `max_connections` from other machines between them.
-    pub fn new(max_connections: usize) -> Self {
-        let places = Arc::new(Semaphore::new(max_connections.min(Semaphore::MAX_PERMITS)));
-        Self { accepting: JoinSet::new(), places, connections: watch::Sender::new(()) }
+    /// No listeners yet. Those added will share the door.
+    pub fn new(door: Arc<Door>) -> Self {
+        Self { accepting: JoinSet::new(), door, connections: watch::Sender::new(()) }
     }
 
     /// Starts accepting connections for a service.
     pub fn add<S: Service>(&mut self, listener: TcpListener, service: S) {
-        self.accepting.spawn(accept(listener, Arc::new(service), self.places.clone(), self.connections.clone()));
+        let porter = Porter { service, door: self.door.clone(), last_refusal: Mutex::default() };
+        self.accepting.spawn(Arc::new(porter).accept(listener, self.connections.clone()));
     }
 
     /// Closes the ports. Connections carry on.
@@ -107,61 +121,82 @@ impl Listeners {
     }
 }
 
-async fn accept<S: Service>(
-    listener: TcpListener,
-    service: Arc<S>,
-    places: Arc<Semaphore>,
-    connections: watch::Sender<()>,
-) {
-    let mut failing = false;
-    loop {
-        let (stream, peer) = match listener.accept().await {
-            Ok(accepted) => accepted,
-            Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => continue,
-            Err(error) => {
-                if !std::mem::replace(&mut failing, true) {
-                    warn!(listener = S::NAME, %error, "cannot accept connections for now");
+/// Takes one listener's connections through the door to its service.
+struct Porter<S> {
+    service: S,
+    door: Arc<Door>,
+    last_refusal: Mutex<Option<Instant>>,
+}
+
+impl<S: Service> Porter<S> {
+    async fn accept(self: Arc<Self>, listener: TcpListener, connections: watch::Sender<()>) {
+        let mut failing = false;
+        loop {
+            let (stream, peer) = match listener.accept().await {
+                Ok(accepted) => accepted,
+                Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => continue,
+                Err(error) => {
+                    if !std::mem::replace(&mut failing, true) {
+                        warn!(listener = S::NAME, %error, "cannot accept connections for now");
+                    }
+                    tokio::time::sleep(ACCEPT_RETRY).await;
+                    continue;
                 }
-                tokio::time::sleep(ACCEPT_RETRY).await;
-                continue;
-            }
-        };
-        failing = false;
-        let peer = SocketAddr::new(peer.ip().to_canonical(), peer.port());
-        let Ok(place) = take_place(&places, peer) else {
-            warn!(listener = S::NAME, %peer, "connection refused: max_connections is reached");
-            let _ = rustix::io::write(&stream, FULL);
-            continue;
-        };
-        let (service, open) = (service.clone(), connections.subscribe());
-        tokio::spawn(async move {
-            // Otherwise a prompt that follows an echo waits for the echo's acknowledgement.
-            let _ = stream.set_nodelay(true);
-            debug!(listener = S::NAME, %peer, "connected");
-            // The cause can quote the client, so it is logged as a string, which the log escapes.
-            let cause = service.serve(stream, peer).await.err().map(|error| format!("{error:#}"));
-            debug!(listener = S::NAME, %peer, cause, "disconnected");
-            drop((place, open));
-        });
+            };
+            failing = false;
+            let (peer, is_proxy) = (canonical(peer), self.door.proxies.has(peer.ip()));
+            let place = if is_proxy { self.door.enter_for_proxy().await } else { self.door.enter(peer.ip()).await };
+            let Ok(place) = place.inspect_err(|&refusal| self.refuse(&stream, peer, refusal)) else { continue };
+            let (porter, open) = (self.clone(), connections.subscribe());
+            tokio::spawn(async move {
+                // The cause can quote the client, so it is logged as a string, which the log escapes.
+                let served = porter.attend(stream, peer, place, is_proxy && S::TAKES_PROXY_HEADER).await;
+                debug!(listener = S::NAME, %peer, cause = served.err().map(|error| format!("{error:#}")), "disconnected");
+                drop(open);
+            });
+        }
+    }
+
+    async fn attend(
+        &self,
+        mut stream: TcpStream,
+        mut peer: SocketAddr,
+        mut place: Place,
+        has_header: bool,
+    ) -> anyhow::Result<()> {
+        // Otherwise a prompt that follows an echo waits for the echo's acknowledgement.
+        let _ = stream.set_nodelay(true);
+        if has_header {
+            let header = Box::pin(tokio::time::timeout(HEADER_DEADLINE, proxy::client(&mut stream)));
+            let client =
+                unless_evicted(&place, async { header.await.context("a trusted proxy sent no PROXY header")? }).await?;
+            peer = client.map_or(peer, canonical);
+            drop(place);
+            place = self.door.enter(peer.ip()).await.inspect_err(|&refusal| self.refuse(&stream, peer, refusal))?;
+        }
+        debug!(listener = S::NAME, %peer, "connected");
+        unless_evicted(&place, Box::pin(self.service.serve(stream, peer, &place))).await
+    }
+
+    /// SSH too allows a line of text before its handshake.
+    fn refuse(&self, stream: &TcpStream, peer: SocketAddr, refusal: Refusal) {
+        let _ = rustix::io::write(stream, format!("{refusal}\r\n").as_bytes());
+        let mut last = self.last_refusal.lock();
+        if last.is_none_or(|last| last.elapsed() >= REFUSAL_INTERVAL) {
+            *last = Some(Instant::now());
+            warn!(listener = S::NAME, %peer, "connection refused: {refusal}");
+        }
     }
 }
 
-fn take_place(places: &Arc<Semaphore>, peer: SocketAddr) -> Result<Option<OwnedSemaphorePermit>, TryAcquireError> {
-    (!is_loopback(peer)).then(|| places.clone().try_acquire_owned()).transpose()
+async fn unless_evicted<T>(place: &Place, work: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {
+    tokio::select! {
+        biased;
+        done = work => done,
+        () = place.evicted() => Err(anyhow!("it gave way before it had logged on")),
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_other_machines_count_against_the_cap() {
-        let places = Arc::new(Semaphore::new(1));
-        let take = |peer: &str| take_place(&places, peer.parse().unwrap());
-        let first = take("192.0.2.1:1").unwrap();
-        assert!(take("[2001:db8::1]:1").is_err());
-        assert!(["127.0.0.1:1", "[::1]:1", "[::ffff:127.0.0.1]:1"].iter().all(|peer| take(peer).is_ok()));
-        drop(first);
-        assert!(take("192.0.2.2:1").is_ok());
-    }
+fn canonical(address: SocketAddr) -> SocketAddr {
+    SocketAddr::new(address.ip().to_canonical(), address.port())
 }

@@ -2,12 +2,13 @@
 
 mod accounting;
 mod countdown;
-mod descriptors;
 mod first_start;
+mod resources;
 
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
@@ -26,7 +27,7 @@ use crate::library::LIBRARY;
 use crate::listeners::ssh::{self, Ssh};
 use crate::listeners::telnet::Telnet;
 use crate::listeners::web::Web;
-use crate::listeners::{self, Listeners, Service};
+use crate::listeners::{self, Door, Listeners, Service};
 use crate::logging::Log;
 use crate::settings::{LogFormat, Settings};
 
@@ -36,10 +37,13 @@ const LAST_WORDS: Duration = Duration::from_secs(2);
 /// Serves until SIGTERM or Ctrl-C.
 pub async fn run(settings: &Settings, log: &Log) -> anyhow::Result<()> {
     let stop = StopSignals::catch().context("cannot catch signals")?;
-    descriptors::raise_limit(settings.max_connections);
+    let door = Door::new(settings, resources::raise_file_limit(settings.max_connections));
+    // Past a limit on the size of files, a write is to fail as it does on a full disk.
+    let _ignored =
+        signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw())).context("cannot catch signals")?;
     let folder = settings.data_folder()?;
     let accounts = control::open_for_serving(&folder, settings.store_options()).await?;
-    let served = serve(settings, &folder, &accounts, log, stop).await;
+    let served = serve(settings, &folder, &accounts, door, log, stop).await;
     let closed = accounts.close().await.context("cannot close the store");
     served.and(closed).inspect(|()| info!("stopped"))
 }
@@ -48,6 +52,7 @@ async fn serve(
     settings: &Settings,
     folder: &Path,
     accounts: &Accounts,
+    door: Arc<Door>,
     log: &Log,
     mut stop: StopSignals,
 ) -> anyhow::Result<()> {
@@ -64,10 +69,10 @@ async fn serve(
     }
     let keys = ssh::host_keys(accounts).await?;
     let fingerprint = keys[0].fingerprint(Default::default()).to_string();
-    let host = Host::new(accounts.clone(), settings.host_settings());
+    let host = Host::new(accounts.clone(), settings.serving_settings(resources::usual_memory()));
     crate::console::verb::add(&host);
     let _control = control::serve(folder, host.clone())?;
-    let mut listeners = Listeners::new(settings.max_connections);
+    let mut listeners = Listeners::new(door);
     if let Some(listener) = ssh {
         listeners.add(listener, Ssh::new(host.clone(), keys, settings));
     }
@@ -92,7 +97,7 @@ async fn serve(
         alarm,
         stopping,
     ));
-    info!(version = env!("CARGO_PKG_VERSION"), data = ?folder, host_key = fingerprint, "started");
+    info!(version = env!("CARGO_PKG_VERSION"), data = ?folder, host_key = fingerprint, host_memory = host.settings().host_memory, "started");
     if let Some(address) = addresses.telnet.filter(|&address| !listeners::is_loopback(address)) {
         warn!(%address, "telnet is open to other machines, and it sends passwords in clear");
     }

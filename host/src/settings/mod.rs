@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use jiff::tz::TimeZone;
-use timeshare_accounts::{GuestSettings, StoreOptions, SyncMode};
+use timeshare_accounts::{GuestSettings, Limits, StoreOptions, SyncMode};
 use timeshare_session::HostSettings;
 use timeshare_session::terminal::Parity;
 use timeshare_spool::batch::JobSettings;
@@ -17,7 +17,9 @@ use timeshare_spool::print::SpoolSettings;
 use tracing::level_filters::LevelFilter;
 
 use sources::Environment;
-pub use values::{AccountWeights, Bytes, DialectName, Listen, LogFormat, Period, Setting, Weight};
+pub use values::{
+    AccountWeights, Bytes, DialectName, Listen, LogFormat, Networks, Period, Setting, Weight, milliseconds,
+};
 
 /// A setting's key, and the value of the flag of that name if it was given.
 pub type Flag = (&'static str, Option<String>);
@@ -72,6 +74,18 @@ settings! {
     telnet_parity: Option<Parity> = "",
     /// The most connections at once from other machines.
     max_connections: usize = "10000",
+    /// The same from one address.
+    max_connections_per_address: usize = "2000",
+    /// The most connections from other machines that have yet to log on.
+    max_logons: usize = "2000",
+    /// The same from one address.
+    max_logons_per_address: usize = "200",
+    /// The only addresses that may connect, if any are listed.
+    allow: Networks = "",
+    /// The addresses that may not.
+    ban: Networks = "",
+    /// The addresses whose word is taken for who their client is.
+    trusted_proxies: Networks = "",
     /// How long a connection may take to log on.
     logon_deadline: Period = "60s",
     /// The wait after a wrong password.
@@ -102,6 +116,16 @@ settings! {
     job_keep: Period = "168h",
     /// The memory that one session's programs may use.
     session_memory: Bytes = "256MiB",
+    /// The memory that one account's sessions may use together, if not half of the host's.
+    account_memory: Option<Bytes> = "",
+    /// The memory that all sessions may use together, if not half of the machine's.
+    host_memory: Option<Bytes> = "",
+    /// The most sessions of one account; 0 is any number.
+    account_sessions: usize = "0",
+    /// The CPU time that a session gets; 0 is any.
+    session_cpu_limit: Duration = "0",
+    /// How long a session may wait for an entry; 0 is for ever.
+    idle_limit: Duration = "0",
     /// How many visitors may be logged on as GUEST at once.
     guests: usize = "0",
     /// The system that a guest starts in.
@@ -116,6 +140,8 @@ settings! {
     day_first: bool = "false",
     /// What an account may store, unless it has a quota of its own.
     storage_quota: Bytes = "4GiB",
+    /// What the store may take in all.
+    host_quota: Option<Bytes> = "",
     /// What an account's print jobs may take, apart from its files.
     spool_quota: Bytes = "4GiB",
     /// How long a finished print job is kept.
@@ -176,6 +202,7 @@ impl Settings {
         StoreOptions {
             sync: self.sync,
             quota: self.storage_quota.0 as u64,
+            host_quota: self.host_quota.map(|bytes| bytes.0 as u64),
             indexer: Some(timeshare_session::index_keys),
         }
     }
@@ -211,6 +238,18 @@ impl Settings {
             },
             ..HostSettings::default()
         }
+    }
+
+    /// The same for a host that serves, where all sessions may use `usual_memory` unless another figure is set.
+    pub fn serving_settings(&self, usual_memory: usize) -> HostSettings {
+        let host_memory = self.host_memory.map_or(usual_memory, |bytes| bytes.0);
+        let limits = Limits {
+            memory: self.account_memory.map_or(host_memory / 2, |bytes| bytes.0) as u64,
+            sessions: self.account_sessions as u64,
+            cpu_ms: milliseconds(self.session_cpu_limit),
+            idle_ms: milliseconds(self.idle_limit),
+        };
+        HostSettings { host_memory, limits, has_spare_workers: true, ..self.host_settings() }
     }
 
     /// The same for a command that runs a session itself, which has nobody to make way for.

@@ -1,11 +1,12 @@
 //! The kinds of value that a setting can have, and how each is written.
 
 use std::collections::HashMap;
-use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use ipnet::IpNet;
 use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 use timeshare_accounts::{AccountName, SyncMode};
@@ -50,6 +51,31 @@ pub struct Weight(pub u32);
 /// Accounts and their weights, written `NAME=WEIGHT, ...`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AccountWeights(pub HashMap<AccountName, u32>);
+
+/// Addresses and networks, written `192.0.2.7, 2001:db8::/32`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Networks(pub Vec<IpNet>);
+
+impl Networks {
+    pub fn has(&self, address: IpAddr) -> bool {
+        self.0.iter().any(|network| network.contains(&address.to_canonical()))
+    }
+}
+
+impl Setting for Networks {
+    fn parse(text: &str) -> Result<Self> {
+        let networks = text.split([',', ' ', '\t', '\r', '\n']).filter(|word| !word.is_empty()).map(|word| {
+            let network = word.parse().ok().or_else(|| word.parse().ok().map(|one: IpAddr| one.to_canonical().into()));
+            network.with_context(|| format!("{word:?} is not an address, or a network such as 192.0.2.0/24"))
+        });
+        networks.collect::<Result<_>>().map(Self)
+    }
+}
+
+/// Rounded up, since zero may mean no limit.
+pub fn milliseconds(time: Duration) -> u64 {
+    time.as_nanos().div_ceil(1_000_000) as u64
+}
 
 /// The name of one of the systems.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -23,7 +23,7 @@ pub use list::List;
 pub use matrix::Matrix;
 pub use short::Short;
 
-use crate::{Budget, OverBudget};
+use crate::{Budget, Lease, OverBudget};
 
 /// What a variable holds. Cloning is cheap, except for an array.
 #[derive(Debug, Clone, Default)]
@@ -45,6 +45,12 @@ const _: () = assert!(size_of::<Variant>() == 24);
 pub trait Object: Any + Debug + Send + Sync {}
 
 impl<T: Any + Debug + Send + Sync> Object for T {}
+
+#[derive(Debug)]
+struct Charged<T> {
+    object: T,
+    _lease: Lease,
+}
 
 /// A value's text: borrowed from a string, or spelled out from a number.
 #[derive(Debug, Clone, Copy)]
@@ -107,9 +113,23 @@ impl Variant {
         Self::Object(Arc::new(object))
     }
 
+    /// An object that a program may make any number of. It holds `more` bytes besides itself.
+    pub fn charged<T: Object>(object: T, more: usize, budget: &Budget) -> Result<Self, OverBudget> {
+        let mut lease = budget.lease();
+        lease.grow(size_of::<Charged<T>>() + 4 * size_of::<usize>() + more)?;
+        Ok(Self::object(Charged { object, _lease: lease }))
+    }
+
     pub fn as_object<T: Object>(&self) -> Option<&T> {
         let Self::Object(object) = self else { return None };
-        (&**object as &dyn Any).downcast_ref()
+        let object = &**object as &dyn Any;
+        object.downcast_ref().map(|charged: &Charged<T>| &charged.object).or_else(|| object.downcast_ref())
+    }
+
+    /// A charged object that no other variable has.
+    pub(crate) fn as_own_object<T: Object>(&mut self) -> Option<&mut T> {
+        let Self::Object(object) = self else { return None };
+        (Arc::get_mut(object)? as &mut dyn Any).downcast_mut().map(|charged: &mut Charged<T>| &mut charged.object)
     }
 
     /// The text of a string, a number or a select list.

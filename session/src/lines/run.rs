@@ -327,8 +327,11 @@ fn kind_of(form: FileForm) -> FileKind {
 
 /// The fault for a file that cannot be opened.
 fn refusal(name: &FileName, error: &Error) -> Fault {
-    let kind =
-        if matches!(error, Error::InUse | Error::Full { .. }) { FaultKind::FileBusy } else { FaultKind::FileRefused };
+    let kind = if matches!(error, Error::InUse | Error::Full { .. } | Error::NoRoom(_)) {
+        FaultKind::FileBusy
+    } else {
+        FaultKind::FileRefused
+    };
     Fault::new(kind, format!("{}: {error}", name.name)).about(&name.name)
 }
 

@@ -3,6 +3,7 @@
 mod gauge;
 mod pool;
 mod queue;
+mod spares;
 #[cfg(test)]
 mod tests;
 mod timer;
@@ -24,6 +25,7 @@ pub(crate) use gauge::Gauge;
 pub use queue::NORMAL_WEIGHT;
 pub(crate) use queue::Share;
 use queue::{Queue, TaskId};
+use spares::Spares;
 pub(crate) use timer::Sleep;
 use timer::Timers;
 
@@ -34,6 +36,8 @@ struct Shared {
     state: Mutex<State>,
     /// Idle workers wait here.
     work: Condvar,
+    /// Spare workers wait here.
+    relief: Condvar,
     /// One permit for each piece of work that may run outside the quanta.
     pool: Arc<Semaphore>,
     next_id: AtomicU64,
@@ -45,6 +49,7 @@ struct State {
     queue: Queue,
     tasks: HashMap<TaskId, Arc<Task>>,
     timers: Timers,
+    spares: Spares,
     stopping: bool,
 }
 
@@ -70,7 +75,8 @@ impl Scheduler {
         let workers = workers.max(1);
         let (queue, tasks, timers) = (Queue::new(quantum), HashMap::new(), Timers::default());
         let shared = Arc::new(Shared {
-            state: Mutex::new(State { queue, tasks, timers, stopping: false }),
+            state: Mutex::new(State { queue, tasks, timers, spares: Spares::default(), stopping: false }),
+            relief: Condvar::new(),
             work: Condvar::new(),
             pool: Arc::new(Semaphore::new(workers)),
             next_id: AtomicU64::new(0),
@@ -81,6 +87,12 @@ impl Scheduler {
             worker::start(shared.clone(), niceness);
         }
         Self(shared)
+    }
+
+    /// Lets further threads answer commands while every worker is held up by a long step.
+    pub fn with_spares(self) -> Self {
+        self.0.state.lock().spares.allow();
+        self
     }
 
     /// Starts a task at once. The result is `None` if it panicked, or the scheduler stopped first.
@@ -119,6 +131,7 @@ impl Drop for Scheduler {
     fn drop(&mut self) {
         self.0.state.lock().stopping = true;
         self.0.work.notify_all();
+        self.0.relief.notify_all();
     }
 }
 
@@ -178,6 +191,10 @@ impl Ticket {
         if alarm.as_ref().is_none_or(|earlier| cpu_nanos < earlier.cpu_nanos) {
             *alarm = Some(Alarm { cpu_nanos, ring: Box::new(ring) });
         }
+    }
+
+    pub fn clear_alarm(&self) {
+        self.0.alarm.lock().take();
     }
 
     /// All the CPU time charged to the task, with the present turn so far.

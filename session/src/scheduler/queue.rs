@@ -160,6 +160,15 @@ impl Queue {
         Some(turn)
     }
 
+    /// As [`Self::next`], but only from those ahead of the queue.
+    pub fn next_ahead(&mut self) -> Option<Turn> {
+        if self.ahead.iter().all(VecDeque::is_empty) { None } else { self.next() }
+    }
+
+    pub fn quantum(&self) -> Duration {
+        self.quantum
+    }
+
     /// Ends a turn that took `used`. The task is parked unless it was woken meanwhile.
     pub fn finish(&mut self, id: TaskId, used: Duration) {
         let full = self.quantum * CREDIT;

@@ -245,3 +245,19 @@ async fn workers_and_the_pool_run_at_a_lower_priority() {
         scheduler.spawn(share("A", 100, 100), |ticket| async move { [niceness(), ticket.offload(niceness).await] });
     assert_eq!(seen.await, Some([(niceness() + 3).min(19); 2]));
 }
+
+#[tokio::test]
+async fn spares_answer_while_every_worker_is_held_up() {
+    let scheduler = Scheduler::new(QUANTUM, 1, 0).with_spares();
+    let gate = Arc::new(std::sync::Barrier::new(4));
+    let wait = |account| {
+        let gate = gate.clone();
+        scheduler.spawn(share(account, 100, 100), |ticket| async move {
+            ticket.sleep(QUANTUM).await;
+            gate.wait();
+        })
+    };
+    for task in ["A", "A", "B", "C"].map(wait) {
+        assert_eq!(tokio::time::timeout(Duration::from_secs(30), task).await, Ok(Some(())));
+    }
+}

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use parking_lot::MutexGuard;
 use rustix::time::{ClockId, clock_gettime};
 
-use super::{Shared, Task};
+use super::queue::Turn;
+use super::{Shared, State, Task, spares};
 
 /// The stack of a thread that runs sessions' work. Only the part that is touched costs memory.
 pub(super) const STACK_SIZE: usize = 16 << 20;
@@ -58,13 +59,10 @@ fn lower_priority(niceness: i32) {
 #[cfg(not(target_os = "linux"))]
 fn lower_priority(_niceness: i32) {}
 
-fn work(shared: &Shared) {
+fn work(shared: &Arc<Shared>) {
     let mut state = shared.state.lock();
     while !state.stopping {
-        let due = state.timers.take_due();
-        if !due.is_empty() {
-            MutexGuard::unlocked(&mut state, || due.into_iter().for_each(Waker::wake));
-        }
+        fire_timers(&mut state);
         let Some(turn) = state.queue.next() else {
             match state.timers.earliest() {
                 _ if state.stopping => {}
@@ -73,22 +71,34 @@ fn work(shared: &Shared) {
             }
             continue;
         };
-        let task = state.tasks[&turn.task].clone();
-        let (used, done) = MutexGuard::unlocked(&mut state, || run(&task, turn.length));
-        state.queue.finish(task.id, used);
-        if done {
-            state.queue.remove(task.id);
-            state.tasks.remove(&task.id);
-        } else if let Some(share) = task.moving_to.lock().take() {
-            state.queue.remove(task.id);
-            state.queue.add(task.id, share);
-            state.queue.wake(task.id, true);
-        }
+        spares::serve_watched(shared, &mut state, turn);
     }
     let tasks = std::mem::take(&mut state.tasks);
     drop(state);
     for task in tasks.into_values() {
         task.future.lock().take();
+    }
+}
+
+pub(super) fn fire_timers(state: &mut MutexGuard<'_, State>) {
+    let due = state.timers.take_due();
+    if !due.is_empty() {
+        MutexGuard::unlocked(state, || due.into_iter().for_each(Waker::wake));
+    }
+}
+
+/// Gives a task its turn, unless the scheduler has stopped.
+pub(super) fn serve(state: &mut MutexGuard<'_, State>, turn: Turn) {
+    let Some(task) = state.tasks.get(&turn.task).cloned() else { return };
+    let (used, done) = MutexGuard::unlocked(state, || run(&task, turn.length));
+    state.queue.finish(task.id, used);
+    if done {
+        state.queue.remove(task.id);
+        state.tasks.remove(&task.id);
+    } else if let Some(share) = task.moving_to.lock().take() {
+        state.queue.remove(task.id);
+        state.queue.add(task.id, share);
+        state.queue.wake(task.id, true);
     }
 }
 

@@ -6,7 +6,7 @@ use timeshare_accounts::tables::EventKind;
 use timeshare_accounts::{Error, Identity};
 
 use super::Session;
-use crate::{Dialect, Interrupt};
+use crate::{Dialect, Interrupt, Status};
 
 impl Session {
     /// Who logged on, whichever account the session has moved to since.
@@ -31,6 +31,14 @@ impl Session {
 
     /// Leaves this account's files and locks, and goes on as `identity`. The terminal and the port stay.
     pub(crate) async fn move_to(&mut self, mut identity: Identity, dialect: &'static Dialect) -> Result<(), Interrupt> {
+        let place = (identity.account != self.identity.account).then(|| self.seat.host.place(&identity));
+        let place = match place.transpose() {
+            Ok(place) => place,
+            Err(cause) => {
+                self.record(Status::Failure);
+                return self.complain(&format!("The move is refused: {cause}.")).await;
+            }
+        };
         self.end_printing(true).await;
         self.settle().await?;
         let (logon, port) = (self.person().logon.clone(), self.port());
@@ -49,6 +57,7 @@ impl Session {
         let before = std::mem::replace(&mut self.identity, identity);
         self.person.get_or_insert_with(|| Box::new(before));
         (self.zone, self.has_arrived) = (OnceLock::new(), true);
+        place.into_iter().for_each(|place| self.take_place(place));
         self.start_meter();
         self.set_dialect(dialect);
         Ok(())

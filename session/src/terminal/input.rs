@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use timeshare_interp::Lease;
+
 /// The most type-ahead kept from a source that cannot be paused. The user is told of anything lost beyond it.
 pub const TYPE_AHEAD_LIMIT: usize = 8 << 20;
 /// A source that can be paused waits at this much. It is large because a paused source cannot send BREAK.
@@ -23,6 +25,7 @@ pub(super) struct TypeAhead {
     /// The start of the line that is now arriving was lost.
     mid_lost_line: bool,
     ended: bool,
+    lease: Option<Lease>,
 }
 
 /// What comes next in the input.
@@ -38,6 +41,8 @@ impl TypeAhead {
         if self.ended {
             return;
         }
+        let needed = (self.bytes.len() + bytes.len()).min(TYPE_AHEAD_LIMIT);
+        self.gap |= self.lease.as_mut().is_some_and(|lease| lease.grow(needed.saturating_sub(lease.held())).is_err());
         for &byte in bytes {
             if std::mem::replace(&mut self.after_return, byte == b'\r') && matches!(byte, b'\n' | 0) {
                 continue;
@@ -56,7 +61,7 @@ impl TypeAhead {
         match self.bytes.pop_front() {
             Some(byte) => {
                 if self.bytes.is_empty() {
-                    self.bytes.shrink_to(IDLE_CAPACITY);
+                    self.empty();
                 }
                 self.took_line_feed = byte == b'\n';
                 let byte = if byte == b'\r' { b'\n' } else { byte };
@@ -92,12 +97,27 @@ impl TypeAhead {
     }
 
     pub fn discard(&mut self) {
-        *self = Self { ended: self.ended, ..Self::default() };
+        self.clear();
+        self.after_return = false;
     }
 
     /// As `discard`, but the LF of a CR LF that was cut in two is still no line of its own.
     pub fn clear(&mut self) {
-        *self = Self { ended: self.ended, after_return: self.after_return, ..Self::default() };
+        self.empty();
+        *self =
+            Self { ended: self.ended, after_return: self.after_return, lease: self.lease.take(), ..Self::default() };
+    }
+
+    /// Has `lease` pay for what waits. That which has come already is kept, even if it cannot.
+    pub fn charge_to(&mut self, mut lease: Lease) {
+        _ = lease.grow(self.bytes.len());
+        self.lease = Some(lease);
+    }
+
+    fn empty(&mut self) {
+        self.bytes.clear();
+        self.bytes.shrink_to(IDLE_CAPACITY);
+        self.lease.iter_mut().for_each(|lease| lease.shrink(usize::MAX));
     }
 
     pub fn end(&mut self) {

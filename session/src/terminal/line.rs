@@ -65,7 +65,16 @@ impl Line {
         self.wait_for(|readiness| readiness.asked).await;
     }
 
-    async fn wait_for(&self, ready: fn(Readiness) -> bool) {
+    /// Waits until somebody has logged on, which may be never.
+    pub async fn admitted(&self) {
+        let is_admitted = || self.shared().is_admitted.load(Ordering::SeqCst);
+        self.wait_for(|_| is_admitted()).await;
+        if !is_admitted() {
+            std::future::pending::<()>().await;
+        }
+    }
+
+    async fn wait_for(&self, ready: impl Fn(Readiness) -> bool) {
         let shared = self.shared();
         loop {
             let changed = shared.wants_input.notified();

@@ -127,6 +127,7 @@ pub fn open(setup: TerminalSetup) -> (Terminal, Line) {
         waiting: Mutex::default(),
         broken: AtomicBool::new(false),
         hung_up: AtomicBool::new(false),
+        is_admitted: AtomicBool::new(false),
         cause: OnceLock::new(),
         has_output: Notify::new(),
         wants_input: Notify::new(),
@@ -141,6 +142,8 @@ struct Shared {
     waiting: Mutex<Waiting>,
     broken: AtomicBool,
     hung_up: AtomicBool,
+    /// Somebody has logged on at it.
+    is_admitted: AtomicBool,
     /// Why the host has cut the session off.
     cause: OnceLock<String>,
     has_output: Notify,
@@ -289,6 +292,17 @@ impl Terminal {
                 discipline.finish_line();
             }
         });
+    }
+
+    /// Counts type-ahead against the memory of an account, or of those who have not logged on.
+    pub(crate) fn charge_input_to(&self, host: &crate::Host, identity: Option<&timeshare_accounts::Identity>) {
+        let lease = host.budget(identity, TYPE_AHEAD_LIMIT).lease();
+        self.0.discipline.lock().type_ahead.charge_to(lease);
+    }
+
+    pub(crate) fn admit(&self) {
+        self.0.is_admitted.store(true, Ordering::SeqCst);
+        self.0.wants_input.notify_waiters();
     }
 
     pub(crate) fn remote(&self) -> Remote {

@@ -48,11 +48,13 @@ impl Default for SpoolSettings {
 pub struct Spooler {
     settings: SpoolSettings,
     changes: Arc<watch::Sender<()>>,
+    /// When it was made, by the steady clock and by the other.
+    started: (std::time::Instant, i64),
 }
 
 impl Spooler {
     pub fn new(settings: SpoolSettings) -> Self {
-        Self { settings, changes: Arc::new(watch::Sender::new(())) }
+        Self { settings, changes: Arc::new(watch::Sender::new(())), started: (std::time::Instant::now(), now()) }
     }
 
     /// Tells of each change that this process makes to a job or a printer. Those of another host must be polled for.

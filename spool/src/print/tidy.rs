@@ -53,7 +53,10 @@ impl Spooler {
 
     /// Removes the finished jobs whose time is up.
     pub async fn expire(&self, view: &View) -> Result<()> {
-        let latest = now().saturating_sub_unsigned(self.settings.keep.as_secs());
+        // A clock that has been set forward must not make everything old at once.
+        let (began, shown) = self.started;
+        let latest = now().min(shown.saturating_add_unsigned(began.elapsed().as_secs() + 1));
+        let latest = latest.saturating_sub_unsigned(self.settings.keep.as_secs());
         let is_old = |job: &Job| job.finished.is_some_and(|time| time <= latest);
         let mut finished = Listing::finished();
         while let Some(job) = finished.next(view).await?.filter(is_old) {

@@ -73,6 +73,8 @@ fn commit_until_closed(
         };
         shared.readers.note_database();
         let swept = writing::commit(writer, &layer, &removed).map_err(describe)?;
+        // The commit has succeeded, whatever comes of this.
+        _ = shared.room.count_pages(writer);
         let mut pending = shared.pending.lock();
         (pending.committing, pending.retired) = (None, last);
         for file in &swept {

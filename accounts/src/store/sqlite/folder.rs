@@ -41,6 +41,10 @@ impl Folder {
         }
     }
 
+    pub fn path(&self) -> &Path {
+        &self.dir
+    }
+
     pub fn database_path(&self) -> PathBuf {
         self.dir.join(DATABASE)
     }

@@ -12,6 +12,7 @@ mod layer;
 mod pending;
 mod reading;
 mod recent;
+mod room;
 mod snapshot;
 mod staging;
 mod writing;
@@ -32,6 +33,7 @@ use self::folder::Folder;
 use self::layer::Pace;
 use self::pending::Pending;
 use self::reading::{Listing, Listings};
+use self::room::Room;
 use self::staging::{Header, Staging, Turn};
 use super::locks::LockTable;
 use super::{
@@ -64,6 +66,7 @@ struct Shared {
     pending: Mutex<Pending>,
     pace: Pace,
     readers: Readers,
+    room: Room,
     listings: Mutex<Listings>,
     /// The last batch committed.
     committed: AtomicU64,
@@ -95,7 +98,12 @@ impl SqliteStore {
             true
         })?;
         let removed = keys.into_iter().map(|file| Ok((file?, Sequence::default()))).collect::<Result<_>>()?;
+        let room = Room::new(folder.path().into());
+        if let Some(writer) = &writer {
+            room.count_pages(writer).map_err(|error| database::describe(&readers.path, &error))?;
+        }
         let shared = Arc::new(Shared {
+            room,
             turn: Mutex::default(),
             pending: Mutex::new(Pending { removed, ..Pending::default() }),
             pace: Pace::of(sync),
@@ -107,6 +115,12 @@ impl SqliteStore {
         });
         let committer = Some(commit::start(shared.clone(), writer, folder, sync)?);
         Ok(Self { shared, last_id: last_id.0.into(), notices: 0.into(), locks: LockTable::default(), committer })
+    }
+
+    /// Refuses growth under a [ceiling](Batch::ceiling) once the database holds about so many bytes.
+    pub fn limited_to(self, bytes: Option<u64>) -> Self {
+        self.shared.room.limit.store(bytes.unwrap_or(u64::MAX), Ordering::Relaxed);
+        self
     }
 
     /// Whether `dir` has a store, sound or not.

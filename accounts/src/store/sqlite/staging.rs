@@ -93,9 +93,15 @@ impl<'a> Staging<'a> {
                 return Ok(Outcome::Conflict);
             }
         }
-        let mut ceilings = batch.ceilings;
-        for (file, bytes) in &mut ceilings {
-            *bytes = self.bytes(*file)?.max(*bytes);
+        for file in batch.empty {
+            if self.bytes(file)? > 0 {
+                return Ok(Outcome::Conflict);
+            }
+        }
+        let (mut ceilings, mut before, mut after) = (batch.ceilings, 0, 0);
+        for (file, ceiling) in &mut ceilings {
+            let bytes = self.bytes(*file)?;
+            (*ceiling, before) = (bytes.max(*ceiling), before + bytes);
         }
         for operation in batch.operations {
             let possible = match operation {
@@ -107,11 +113,13 @@ impl<'a> Staging<'a> {
                 return Ok(Outcome::Conflict);
             }
         }
-        for (file, bytes) in ceilings {
-            if self.bytes(file)? > bytes {
-                return Ok(Outcome::Full);
+        for (file, ceiling) in ceilings {
+            match self.bytes(file)? {
+                bytes if bytes > ceiling => return Ok(Outcome::Full),
+                bytes => after += bytes,
             }
         }
+        self.shared.room.allow(after.saturating_sub(before))?;
         for (&file, &header) in &self.staged.headers {
             match header {
                 Some(header) => self.cache.insert(file, header),

@@ -109,6 +109,15 @@ impl Workspace {
 
     /// Deletes a section of one of the session's own files, or with its dictionary the whole file and its shares.
     pub async fn delete_items(&self, path: &ItemPath) -> Result<()> {
+        self.delete_part(path, false).await
+    }
+
+    /// As [`Self::delete_items`], but it is [`Error::NotEmpty`] if that would delete any item or pointer.
+    pub async fn delete_empty_items(&self, path: &ItemPath) -> Result<()> {
+        self.delete_part(path, true).await
+    }
+
+    async fn delete_part(&self, path: &ItemPath, must_be_empty: bool) -> Result<()> {
         if is_master(&path.file) {
             return Err(Error::Invalid("the master dictionary cannot be deleted".into()));
         }
@@ -122,6 +131,16 @@ impl Workspace {
                 return Err(Error::ReadOnly);
             }
             let mut batch = account.revise();
+            if must_be_empty {
+                let file = match &path.level {
+                    Level::Dictionary => entry.file,
+                    Level::Data(section) => entry.sections.get(section).ok_or(Error::NoSuchFile)?.file,
+                };
+                if self.view.size(file).await? > 0 {
+                    return Err(Error::NotEmpty);
+                }
+                batch.empty.push(file);
+            }
             match &path.level {
                 Level::Dictionary => {
                     let master = self.master_in(account, &mut batch).await?;

@@ -53,6 +53,7 @@ fn account_json(account: &AccountInfo) -> Value {
         "files": account.files,
         "used": account.used,
         "quota": account.quota,
+        "limits": account.limits,
         "logons": account.logons.iter().map(logon).collect::<Vec<_>>(),
     })
 }

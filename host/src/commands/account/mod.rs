@@ -3,6 +3,7 @@
 mod demo;
 mod import;
 pub mod key_file;
+mod limits;
 mod list;
 mod password;
 mod roster;
@@ -117,6 +118,8 @@ struct Set {
     /// Refuse SFTP while the account is tied, as is the default
     #[arg(long, group = "change", conflicts_with = "logon")]
     no_tied_sftp: bool,
+    #[command(flatten)]
+    limits: limits::Args,
     /// Change this logon, and not the one that has the account's name
     #[arg(long, conflicts_with_all = ["dialect", "time_zone", "quota", "privilege", "tied", "untied"])]
     logon: Option<LogonName>,
@@ -282,6 +285,7 @@ fn set(settings: &Settings, args: Set) -> Result<()> {
                 privilege: args.privilege,
                 tied,
                 tied_sftp: (args.tied_sftp || args.no_tied_sftp).then_some(args.tied_sftp),
+                limits: args.limits.change(),
                 logon: change,
             };
             Request::SetAccount { account, change }

@@ -37,15 +37,18 @@ pub struct Handler {
     peer: String,
     identity: Option<Identity>,
     logged_on: Option<oneshot::Sender<()>>,
+    /// The name that a key was last refused for, unless a password has been tried since.
+    refused: Option<String>,
+    input_spool: usize,
     /// Shared by the spools of all its channels.
-    spool_budget: Budget,
+    spool_budget: Option<Budget>,
     places: Arc<Semaphore>,
     /// Channels that have yet to ask for a shell or a command.
     unstarted: HashSet<ChannelId>,
 }
 
 impl Handler {
-    pub fn new(ssh: &Ssh, peer: SocketAddr, spool_budget: Budget, logged_on: oneshot::Sender<()>) -> Self {
+    pub fn new(ssh: &Ssh, peer: SocketAddr, logged_on: oneshot::Sender<()>) -> Self {
         Self {
             host: ssh.host.clone(),
             old_algorithms: ssh.old_algorithms,
@@ -53,18 +56,38 @@ impl Handler {
             peer: format!("ssh {peer}"),
             identity: None,
             logged_on: Some(logged_on),
-            spool_budget,
+            refused: None,
+            input_spool: ssh.input_spool,
+            spool_budget: None,
             places: Arc::new(Semaphore::new(MAX_CHANNELS)),
             unstarted: HashSet::new(),
         }
     }
 
-    async fn owner(&self, name: &str, key: &PublicKey, signature: &Algorithm) -> Result<Option<Identity>> {
+    fn note_logon(&mut self) {
+        self.refused = None;
+        if let Some(logged_on) = self.logged_on.take() {
+            let _ = logged_on.send(());
+        }
+    }
+
+    async fn owner(&mut self, name: &str, key: &PublicKey, signature: &Algorithm) -> Result<Option<Identity>> {
+        self.refused = Some(name.chars().take(64).collect());
         if *signature == OLD_SIGNATURE && !self.old_algorithms {
             return Ok(None);
         }
         let without_comment = PublicKey::from(key.key_data().clone()).to_openssh()?;
         Ok(self.host.accounts().check_key(name, &without_comment).await?)
+    }
+}
+
+/// A client offers its keys one by one, so they count as one failure, and only if nothing lets it in.
+impl Drop for Handler {
+    fn drop(&mut self) {
+        if let (Some(name), Ok(runtime)) = (self.refused.take(), tokio::runtime::Handle::try_current()) {
+            let (host, peer) = (self.host.clone(), std::mem::take(&mut self.peer));
+            runtime.spawn(async move { host.note_failure(&name, "wrong key", &peer).await });
+        }
     }
 }
 
@@ -95,6 +118,7 @@ impl server::Handler for Handler {
     }
 
     async fn auth_password(&mut self, name: &str, password: &str) -> Result<Auth> {
+        self.refused = None;
         self.identity = self.host.check_password(name, password.as_bytes(), &self.peer).await;
         Ok(verdict(self.identity.is_some()))
     }
@@ -109,8 +133,9 @@ impl server::Handler for Handler {
     }
 
     async fn auth_succeeded(&mut self, _: &mut Session) -> Result<()> {
-        if let Some(logged_on) = self.logged_on.take() {
-            let _ = logged_on.send(());
+        // A guest has proved nothing, so until it starts a session it is one of those who are logging on.
+        if self.identity.as_ref().is_some_and(|identity| !identity.guest) {
+            self.note_logon();
         }
         Ok(())
     }
@@ -127,7 +152,8 @@ impl server::Handler for Handler {
         };
         self.unstarted.insert(channel.id());
         reply.accept().await;
-        let spool = Spool::new(&self.spool_budget);
+        let spool =
+            Spool::new(self.spool_budget.get_or_insert_with(|| self.host.budget(Some(&identity), self.input_spool)));
         let work = channel::serve(channel, self.host.clone(), identity, self.peer.clone(), spool, self.code_page);
         tokio::spawn(async move {
             work.await;
@@ -156,10 +182,12 @@ impl server::Handler for Handler {
     }
 
     async fn shell_request(&mut self, channel: ChannelId, session: &mut Session) -> Result<()> {
+        self.note_logon();
         answer(session, channel, self.unstarted.remove(&channel))
     }
 
     async fn exec_request(&mut self, channel: ChannelId, _command: &[u8], session: &mut Session) -> Result<()> {
+        self.note_logon();
         answer(session, channel, self.unstarted.remove(&channel))
     }
 

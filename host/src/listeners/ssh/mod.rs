@@ -27,14 +27,13 @@ use std::time::Duration;
 
 use russh::keys::PrivateKey;
 use russh::{SshId, server};
-use timeshare_interp::Budget;
 use timeshare_session::Host;
 use timeshare_spool::code_page::CodePage;
 use tokio::net::TcpStream;
 use tokio::sync::oneshot;
 use tracing::info;
 
-use super::{KEEPALIVE_PROBES, Service, probe_when_silent};
+use super::{KEEPALIVE_PROBES, Place, Service, probe_when_silent};
 use crate::settings::Settings;
 use handler::Handler;
 pub use keys::host_keys;
@@ -96,10 +95,10 @@ impl Ssh {
 impl Service for Ssh {
     const NAME: &str = "ssh";
 
-    async fn serve(&self, stream: TcpStream, peer: SocketAddr) -> anyhow::Result<()> {
+    async fn serve(&self, stream: TcpStream, peer: SocketAddr, place: &Place) -> anyhow::Result<()> {
         probe_when_silent(&stream, self.keepalive)?;
         let (logged_on, logon) = oneshot::channel();
-        let handler = Handler::new(self, peer, Budget::new(self.input_spool), logged_on);
+        let handler = Handler::new(self, peer, logged_on);
         let mut connection = pin!(async {
             let (_handle, connection) = server::start_stream(self.config.clone(), stream, handler).await?;
             connection.await
@@ -110,7 +109,7 @@ impl Service for Ssh {
                 info!(listener = Self::NAME, %peer, "no logon within the deadline");
                 return Ok(());
             }
-            _ = logon => {}
+            _ = logon => place.log_on(),
         }
         connection.await
     }

@@ -21,7 +21,7 @@ use tokio::net::TcpStream;
 use tokio::sync::Notify;
 use tokio::time::timeout;
 
-use super::{KEEPALIVE_PROBES, Service, probe_when_silent};
+use super::{KEEPALIVE_PROBES, Place, Service, probe_when_silent};
 use crate::settings::Settings;
 use protocol::{Event, Protocol};
 
@@ -36,6 +36,8 @@ const HALF_CLOSED_PROBE: Duration = Duration::from_secs(2);
 
 /// How long a client gets to close its side after the last output.
 const LINGER: Duration = Duration::from_secs(5);
+
+const EVICTED: &[u8] = b"\r\nTOO MANY ARE WAITING TO LOG ON. GOODBYE.\r\n";
 
 /// Serves telnet.
 pub struct Telnet {
@@ -56,7 +58,7 @@ impl Telnet {
 impl Service for Telnet {
     const NAME: &str = "telnet";
 
-    async fn serve(&self, stream: TcpStream, peer: SocketAddr) -> anyhow::Result<()> {
+    async fn serve(&self, stream: TcpStream, peer: SocketAddr, place: &Place) -> anyhow::Result<()> {
         tune(&stream, self.keepalive)?;
         // A client echoes for itself until it agrees to leave that to the host.
         let setup = TerminalSetup { echo: false, ..TerminalSetup::new(Mode::Interactive, format!("telnet {peer}")) };
@@ -70,7 +72,7 @@ impl Service for Telnet {
             has_replies: Notify::new(),
             has_sent: Notify::new(),
         };
-        let (_status, result) = tokio::join!(session, connection.run());
+        let (_status, result) = tokio::join!(session, connection.run(place));
         Ok(result?)
     }
 }
@@ -95,11 +97,19 @@ struct Connection {
 }
 
 impl Connection {
-    async fn run(self) -> io::Result<()> {
+    async fn run(self, place: &Place) -> io::Result<()> {
+        let logon = async {
+            tokio::select! {
+                () = self.line.admitted() => place.log_on(),
+                () = place.evicted() => return rustix::io::write(&self.stream, EVICTED),
+            }
+            std::future::pending().await
+        };
         // Reading never waits for writing, so BREAK gets through while output is blocked.
         let result = tokio::select! {
             result = self.transmit() => result,
             result = self.receive() => result,
+            _ = logon => Err(io::ErrorKind::ConnectionAborted.into()),
             _ = self.stream.ready(Interest::ERROR) => Err(io::ErrorKind::ConnectionReset.into()),
         };
         self.line.hang_up();

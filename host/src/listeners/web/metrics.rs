@@ -29,6 +29,7 @@ pub async fn text(host: &Host) -> anyhow::Result<String> {
     for (name, help, value) in [
         ("connections", "Terminals, logged on or not", figures.connections),
         ("runnable", "Sessions that have a turn or wait for one", figures.runnable),
+        ("memory_bytes", "Memory that is charged to sessions", host.memory_used()),
         ("workers", "Threads that run sessions", figures.workers),
     ] {
         registry.register(name, help, ConstGauge::new(value as i64));

@@ -18,7 +18,7 @@ use hyper_util::service::TowerToHyperService;
 use timeshare_session::Host;
 use tokio::net::TcpStream;
 
-use super::Service;
+use super::{Place, Service};
 
 /// How long a connection may take, for its one request.
 const DEADLINE: Duration = Duration::from_secs(20);
@@ -38,7 +38,9 @@ impl Web {
 impl Service for Web {
     const NAME: &str = "web";
 
-    async fn serve(&self, stream: TcpStream, _peer: SocketAddr) -> anyhow::Result<()> {
+    const TAKES_PROXY_HEADER: bool = false;
+
+    async fn serve(&self, stream: TcpStream, _peer: SocketAddr, _place: &Place) -> anyhow::Result<()> {
         let (stream, routes) = (TokioIo::new(stream), TowerToHyperService::new(self.0.clone()));
         let served =
             http1::Builder::new().keep_alive(false).max_buf_size(MAX_REQUEST_BYTES).serve_connection(stream, routes);

@@ -3,9 +3,6 @@
 //! A list that a command has made stays with the command level. READNEXT reads it while the routine's default list is
 //! unassigned.
 
-use std::any::Any;
-use std::sync::Arc;
-
 use super::{Answer, File, Request, ask, file, text};
 use crate::machine::{Call, Done, Stop};
 use crate::value::{List, Variant};
@@ -24,14 +21,14 @@ pub(super) fn claim(call: &mut Call<'_>) -> Done {
 /// `(list)`: moves the command level's list to a variable, and gives whether there was one.
 pub(super) fn take_active(call: &mut Call<'_>) -> Done {
     let Answer::List(list) = ask(call, Request::TakeList)? else { return call.give_truth(false) };
-    call.set(0, Variant::object(list));
+    keep(call, list)?;
     call.give_truth(true)
 }
 
 /// `(list, file)`
 pub(super) fn select_file(call: &mut Call<'_>) -> Done {
     if let Answer::List(list) = ask(call, Request::Select { file: file(call, 1)? })? {
-        call.set(0, Variant::object(list));
+        keep(call, list)?;
     }
     Ok(())
 }
@@ -44,8 +41,7 @@ pub(super) fn select(call: &mut Call<'_>) -> Done {
         _ => List::of_first_values(text(call, 1)?),
     };
     call.check(1)?;
-    call.set(0, Variant::object(list));
-    Ok(())
+    keep(call, list)
 }
 
 /// `(list, is the default, id, [value number])`: gives whether there was an entry.
@@ -63,8 +59,7 @@ pub(super) fn clear(call: &mut Call<'_>) -> Done {
     if call.operand(1) != 0 {
         ask(call, Request::TakeList)?;
     }
-    call.set(0, Variant::object(List::of(Variant::EMPTY)));
-    Ok(())
+    keep(call, List::of(Variant::EMPTY))
 }
 
 fn next_entry(call: &mut Call<'_>) -> Result<Option<(Variant, i64)>, Stop> {
@@ -74,21 +69,24 @@ fn next_entry(call: &mut Call<'_>) -> Result<Option<(Variant, i64)>, Stop> {
         }
         Some(list) if list.is_spent() && list.source().is_some() => {
             if let Answer::List(list) = ask(call, Request::MoreIds(list.clone()))? {
-                call.set(0, Variant::object(list));
+                keep(call, list)?;
             }
         }
         _ => {}
     }
     let budget = call.budget().clone();
     let entry = |id: &[u8], number| Variant::text(id, &budget).map(|id| (id, number));
-    Ok(own_list(call.variant_mut(0)).and_then(|list| list.advance(entry)).transpose()?)
+    // A list stops being shared with its copies when it is read.
+    if call.variant_mut(0).as_own_object::<List>().is_none()
+        && let Some(list) = call.variant(0).as_object::<List>().cloned()
+    {
+        keep(call, list)?;
+    }
+    Ok(call.variant_mut(0).as_own_object::<List>().and_then(|list| list.advance(entry)).transpose()?)
 }
 
-/// The list in a variable, which stops sharing it with its copies.
-fn own_list(variable: &mut Variant) -> Option<&mut List> {
-    if matches!(variable, Variant::Object(object) if Arc::strong_count(object) > 1) {
-        *variable = Variant::object(variable.as_object::<List>()?.clone());
-    }
-    let Variant::Object(object) = variable else { return None };
-    (Arc::get_mut(object)? as &mut dyn Any).downcast_mut()
+/// Puts a list in the first operand.
+fn keep(call: &mut Call<'_>, list: List) -> Done {
+    call.set(0, Variant::charged(list, 0, call.budget())?);
+    Ok(())
 }

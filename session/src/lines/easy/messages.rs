@@ -54,7 +54,7 @@ pub(super) fn of_store(file: &FileName, error: &Error) -> Trouble {
         Error::PasswordNeeded => "INSUFFICIENT INFORMATION TO OPEN FILE",
         Error::WrongPassword => "INVALID PASSWORD",
         Error::InUse => "FILE IN USE -- TO TRY AGAIN, RETYPE\nCOMMAND",
-        Error::Full { .. } => "DISC IS SATURATED: DATA LOST",
+        Error::Full { .. } | Error::NoRoom(_) => "DISC IS SATURATED: DATA LOST",
         _ => "FILE I/O ERROR : DATA LOST",
     };
     Trouble::failed(message, format!("{}: {error}", file.name))

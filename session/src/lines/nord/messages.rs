@@ -40,7 +40,7 @@ pub(super) fn of_store(name: &str, error: &Error) -> Trouble {
         Error::PasswordNeeded | Error::WrongPassword => "NOT READ ACCESS",
         Error::ReadOnly => "NOT WRITE ACCESS",
         Error::InUse => "FILE ALREADY OPEN",
-        Error::Full { .. } => "NO MORE PAGES AVAILABLE FOR THIS USER",
+        Error::Full { .. } | Error::NoRoom(_) => "NO MORE PAGES AVAILABLE FOR THIS USER",
         _ => "TRANSFER ERROR",
     };
     Trouble::failed(message, format!("{name}: {error}"))

@@ -9,6 +9,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::{io, mem};
 
+use parking_lot::Mutex;
 use timeshare_interp::{Lease, OverBudget};
 
 use crate::Session;
@@ -18,8 +19,6 @@ use crate::tcl::{Done, Trouble};
 const BLOCK: usize = 128 << 10;
 /// A sort keeps in memory no more than the session's budget divided by this.
 const SHARE: usize = 4;
-/// The most that one sort writes to disk.
-const MOST_SPILLED: u64 = 4 << 30;
 /// A record is the lengths of its key and of its data, and then the two.
 const LENGTH: usize = size_of::<u32>();
 
@@ -31,8 +30,7 @@ pub(super) struct Sorter {
     in_memory: Sorted,
     held: usize,
     on_disk: Vec<Run>,
-    file: Option<Arc<File>>,
-    spilled: u64,
+    file: Option<Arc<Spill>>,
 }
 
 /// Records that come out in the order of their keys.
@@ -49,8 +47,11 @@ struct Run {
     stored: VecDeque<Stored>,
 }
 
+/// A temporary file, and its length as charged to the account.
+struct Spill(File, Mutex<Lease>);
+
 struct Stored {
-    file: Arc<File>,
+    file: Arc<Spill>,
     offset: u64,
     length: usize,
 }
@@ -65,7 +66,6 @@ impl Sorter {
             held: 0,
             on_disk: Vec::new(),
             file: None,
-            spilled: 0,
         }
     }
 
@@ -115,21 +115,25 @@ impl Sorter {
     async fn spill(&mut self, session: &Session) -> Done {
         let file = match self.file.clone() {
             Some(file) => file,
-            None => self.file.insert(Arc::new(tempfile::tempfile().map_err(unusable)?)).clone(),
+            None => {
+                let spill = Spill(tempfile::tempfile().map_err(unusable)?, session.sort_space().lease().into());
+                self.file.insert(Arc::new(spill)).clone()
+            }
         };
         let mut stored = VecDeque::new();
         while !self.in_memory.0.is_empty() {
             session.checkpoint().await?;
             let mut block = Vec::new();
             while block.len() < BLOCK && self.in_memory.take(|record| block.extend(record.whole))?.is_some() {}
-            let offset = self.spilled;
-            self.spilled += block.len() as u64;
-            if self.spilled > MOST_SPILLED {
-                let most = MOST_SPILLED >> 30;
-                return Err(Trouble::failed(format!("The sort needs over {most} GiB of disk: select fewer items.")));
+            let offset = file.1.lock().held() as u64;
+            if let Err(OverBudget { limit, .. }) = file.1.lock().grow(block.len()) {
+                let most = limit >> 30;
+                return Err(Trouble::failed(format!(
+                    "The account's sorts need over {most} GiB of disk: select fewer items."
+                )));
             }
             stored.push_back(Stored { file: file.clone(), offset, length: block.len() });
-            file.write_all_at(&block, offset).map_err(unusable)?;
+            file.0.write_all_at(&block, offset).map_err(unusable)?;
         }
         self.held = 0;
         self.on_disk.push(Run { block: Vec::new(), at: 0, prefix: 0, lease: session.budget().lease(), stored });
@@ -164,7 +168,7 @@ impl Sorted {
         let Some(Stored { file, offset, length }) = run.stored.pop_front() else { return Ok(()) };
         run.lease.resize(length).map_err(too_large)?;
         run.block = vec![0; length];
-        file.read_exact_at(&mut run.block, offset).map_err(unusable)?;
+        file.0.read_exact_at(&mut run.block, offset).map_err(unusable)?;
         (run.at, run.prefix) = (0, prefix(&run.block));
         self.0.push(run);
         Ok(())

@@ -132,7 +132,8 @@ impl Files {
 
     /// What is left of a list, as a program's variable holds it.
     pub async fn list_variant(&self, session: &Session, list: List) -> Done<Variant> {
-        Ok(Variant::object(List::of(self.list_text(session, list).await?)))
+        let list = List::of(self.list_text(session, list).await?);
+        Ok(Variant::charged(list, 0, session.budget()).map_err(super::Failure::from)?)
     }
 
     /// What is left of a list. Each entry ends with an attribute mark.

@@ -5,11 +5,15 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 use timeshare_accounts::Locking;
 use timeshare_accounts::store::LockName;
+use timeshare_interp::Lease;
 use timeshare_interp::mv::files::Waiting;
 
 use super::transaction::Transaction;
 use super::{Files, ItemFile, Tried};
 use crate::Session;
+
+/// What a lock takes in the tables of the session and the store, if its id is long.
+pub(super) const LOCK_BYTES: usize = 1024;
 
 /// Each lock has the depth of the program that took it, among those that have run each other by EXECUTE.
 #[derive(Default)]
@@ -17,6 +21,8 @@ pub(super) struct Locks {
     pub depth: usize,
     items: HashMap<LockName, usize, RandomState>,
     execution: HashMap<u8, (LockName, usize)>,
+    /// For the most that have been held at once, since tables do not shrink.
+    lease: Option<Lease>,
 }
 
 impl Locks {
@@ -50,6 +56,10 @@ impl Files {
         id: &[u8],
         waiting: Waiting,
     ) -> Tried<bool> {
+        let lease = self.locks.lease.get_or_insert_with(|| session.budget().lease());
+        if lease.held() <= self.locks.items.len() * LOCK_BYTES {
+            lease.grow(LOCK_BYTES)?;
+        }
         let locking = session.workspace().lock_item(file.made(session).await?, id, waiting == Waiting::Wait);
         match session.unless_interrupted(locking).await?? {
             Locking::Held(name) => drop(self.locks.items.entry(name).or_insert(self.locks.depth)),

@@ -9,6 +9,9 @@ use super::{Failure, Files, ItemFile, Tried};
 use crate::tcl::Trouble;
 use crate::{Interrupt, Session};
 
+/// What an open file takes, with names of the usual length.
+const OPEN_FILE_BYTES: usize = 1024;
+
 impl Files {
     /// After an interrupt nothing has been changed, and the request may be made again.
     pub async fn serve(&mut self, session: &Session, request: Request) -> Result<timeshare_interp::Answer, Interrupt> {
@@ -111,7 +114,10 @@ impl Files {
 
     async fn open_for_program(&self, session: &Session, name: &[u8]) -> Tried<Answer> {
         let Some(file) = self.resolve(session, name).await? else { return Ok(Answer::NoFile) };
-        Ok(Answer::Opened { modulo: self.modulo(session, &file).await?, file: Variant::object(file) })
+        Ok(Answer::Opened {
+            modulo: self.modulo(session, &file).await?,
+            file: Variant::charged(file, OPEN_FILE_BYTES, session.budget())?,
+        })
     }
 
     async fn item_for_program(&self, session: &Session, file: &ItemFile, id: &[u8]) -> Tried<Answer> {

@@ -10,8 +10,8 @@ use timeshare_interp::Lease;
 use super::{Done, Files, ItemFile, Tried, Trouble};
 use crate::Session;
 
-/// What keeping a change costs beyond its bytes.
-const CHANGE_OVERHEAD: usize = 256;
+/// What keeping a change costs beyond its bytes, with its lock.
+const CHANGE_OVERHEAD: usize = 256 + super::locks::LOCK_BYTES;
 
 pub(super) struct Transaction {
     /// That of the program that began it, among those that have run each other by EXECUTE.

@@ -197,7 +197,7 @@ impl Run<'_> {
         // It is charged now, since a program could keep many versions of it without ever calling one.
         Ok(origin
             .filter(|origin| tcl.runs.origins.add(origin).is_ok())
-            .map(|origin| Variant::object(Subroutine(origin))))
+            .and_then(|origin| Variant::charged(Subroutine(origin), 0, session.budget()).ok()))
     }
 }
 

@@ -38,7 +38,7 @@ impl Report {
         use Error::*;
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(error @ (Full { .. } | Removed | Damaged(_) | CommitFailed(_) | Closed | System(_))) => {
+            Err(error @ (Full { .. } | NoRoom(_) | Removed | Damaged(_) | CommitFailed(_) | Closed | System(_))) => {
                 Err(error.into())
             }
             Err(error) => self.lose(tcl, session, &what(), &error.to_string()).await.map(|()| None),

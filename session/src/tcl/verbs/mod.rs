@@ -145,7 +145,8 @@ async fn host_verb(tcl: &mut Tcl, session: &mut Session, name: &[u8], rest: &[u8
         return Err(Trouble::Leave(Outcome::LogOff));
     }
     let dialect = session.dialect().name;
-    session.diverted = (tcl.screen.is_capturing() || tcl.screen.is_printing() || tcl.screen.is_silent()).then(Vec::new);
+    session.diverted = (tcl.screen.is_capturing() || tcl.screen.is_printing() || tcl.screen.is_silent())
+        .then(|| (Vec::new(), session.budget().lease()));
     let yields_to_data = tcl.screen.stack.yields_to_data;
     session.stacked = std::iter::from_fn(|| tcl.screen.stack.pop()).collect();
     let outcome = crate::verbs::execute(session, &[name, rest].join(&b' ')).await;
@@ -153,7 +154,7 @@ async fn host_verb(tcl: &mut Tcl, session: &mut Session, name: &[u8], rest: &[u8
     session.stacked.drain(..).for_each(|line| _ = tcl.screen.stack.push(&line));
     tcl.screen.stack.yields_to_data = yields_to_data && !tcl.screen.stack.is_empty();
     session.close_printouts().await;
-    if let Some(output) = session.diverted.take() {
+    if let Some((output, _)) = session.diverted.take() {
         tcl.screen.print(session, &output).await?;
     }
     match outcome? {

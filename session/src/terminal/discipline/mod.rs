@@ -82,7 +82,7 @@ pub(super) struct Discipline {
     is_job: bool,
     /// For piped input. It comes first, since UTF-16 has the bytes of line ends inside characters.
     transcoder: Transcoder,
-    type_ahead: TypeAhead,
+    pub type_ahead: TypeAhead,
     decoder: Decoder,
     keys: KeySet,
     is_running: bool,

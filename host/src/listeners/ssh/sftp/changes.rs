@@ -148,13 +148,12 @@ impl<'a> Tree<'a> {
         self.need_privilege("deleting a file").await?;
         ensure!(self.is_empty(part).await?, "{part} is not empty");
         if part.level != Level::Dictionary {
-            self.workspace().delete_items(part).await?;
+            self.workspace().delete_empty_items(part).await?;
         }
-        let dictionary = ItemPath::dictionary(&part.file);
-        if self.children(&dictionary).await?.is_empty() && self.is_empty(&dictionary).await? {
-            self.workspace().delete_items(&dictionary).await?;
+        match self.workspace().delete_empty_items(&ItemPath::dictionary(&part.file)).await {
+            Err(Error::NotEmpty) => Ok(()),
+            deleted => Ok(deleted?),
         }
-        Ok(())
     }
 
     /// The files or sections that a part has pointers to.
