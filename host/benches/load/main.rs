@@ -10,8 +10,12 @@ mod logons;
 mod loops;
 mod plot;
 mod process;
+#[path = "../../tests/suite/safety/programs.rs"]
+mod programs;
+mod runaways;
 mod site;
 mod sleep;
+mod soak;
 #[path = "../support/mod.rs"]
 mod support;
 mod terminal;
@@ -40,6 +44,9 @@ struct Args {
     /// How long idle SSH sessions are watched. The default takes in one keepalive probe of each
     #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = clap::value_parser!(u64).range(1..))]
     idle: u64,
+    /// How long the soak lasts
+    #[arg(long, value_name = "MINUTES", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..10_000))]
+    soak: u64,
     /// Measure typing with all the users only, and not with fewer first
     #[arg(long, conflicts_with = "plot")]
     no_steps: bool,
@@ -62,6 +69,8 @@ enum Scenario {
     Loops,
     Logons,
     Behind,
+    Runaways,
+    Soak,
 }
 
 impl Args {
@@ -96,10 +105,16 @@ fn main() -> Result<ExitCode> {
         if args.wants(Scenario::Logons) {
             met &= logons::run(users / 10).await?;
         }
+        if args.wants(Scenario::Soak) {
+            met &= soak::run(Duration::from_secs(args.soak * 60)).await?;
+        }
         anyhow::Ok(met)
     })?;
     if args.wants(Scenario::Behind) {
         met &= behind::run()?;
+    }
+    if args.wants(Scenario::Runaways) {
+        met &= runaways::run()?;
     }
     Ok(if met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -39,6 +39,10 @@ impl Process {
         Ok(size.context("no Pss in smaps_rollup")?.parse::<f64>()? * 1.024)
     }
 
+    pub fn descriptors(&self) -> Result<usize> {
+        Ok(std::fs::read_dir(format!("/proc/{}/fd", self.0.id()))?.count())
+    }
+
     /// The share of one core that it uses in the next `period`, in percent.
     pub async fn load(&self, period: Duration) -> Result<f64> {
         let before = self.cpu_time()?;

@@ -7,6 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 const PATIENCE: Duration = Duration::from_secs(600);
 const PASSWORD: &str = "load-benchmark";
@@ -43,8 +44,18 @@ pub struct Host {
 
 impl Host {
     pub fn start(home: &Path) -> Result<Self> {
-        let args = ["--ssh", "off", "--web", "off", "--telnet", "127.0.0.1:0"];
-        let process = timeshare(home).args(args).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        Self::start_with(home, |_| {}, None)
+    }
+
+    /// With other settings, and perhaps with only so many bytes of address space.
+    pub fn start_with(home: &Path, set: impl FnOnce(&mut Command), cap: Option<u64>) -> Result<Self> {
+        let (mut command, limit) = (timeshare(home), getrlimit(Resource::As));
+        set(command.args(["--ssh", "off", "--web", "off", "--telnet", "127.0.0.1:0"]));
+        // The child inherits the limit.
+        setrlimit(Resource::As, Rlimit { current: cap.or(limit.current), ..limit })?;
+        let process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        setrlimit(Resource::As, limit)?;
+        let process = process?;
         let (mut host, mut line) = (Self { process, address: String::new() }, String::new());
         BufReader::new(host.process.stdout.as_mut().context("no output")?).read_line(&mut line)?;
         let address = line.split_whitespace().find_map(|word| word.strip_prefix("telnet="));
@@ -77,13 +88,19 @@ impl Client {
 
     /// Types `keys`, and gives the time until `answer` has come.
     pub fn exchange(&mut self, keys: &str, answer: &str) -> Result<Duration> {
-        let (began, mut heard, mut buffer) = (Instant::now(), String::new(), [0; 4096]);
+        let began = Instant::now();
+        self.ask(keys, answer).map(|_| began.elapsed())
+    }
+
+    /// Types `keys`, and gives what has come by the time that `answer` has.
+    pub fn ask(&mut self, keys: &str, answer: &str) -> Result<String> {
+        let (mut heard, mut buffer) = (String::new(), [0; 4096]);
         self.0.write_all(keys.as_bytes())?;
         while !heard.contains(answer) {
             let length = self.0.read(&mut buffer).ok().filter(|&length| length > 0);
             let length = length.with_context(|| format!("{keys:?} got {heard:?}, without {answer:?}"))?;
             heard += &String::from_utf8_lossy(&buffer[..length]);
         }
-        Ok(began.elapsed())
+        Ok(heard)
     }
 }

@@ -15,11 +15,6 @@ const MOVE: &str = "OPEN 'BANK' TO F ELSE STOP\nLOOP\nREADU A FROM F,'A' ELSE ST
 A<1>=A<1>-7; A<2>=A<2>+1; B<1>=B<1>+7; B<2>=B<2>+1\nWRITE B ON F,'B'\nWRITE A ON F,'A'\nWHILE 1 DO REPEAT\nEND";
 
 #[track_caller]
-fn run(host: &TestHost, line: &str) -> String {
-    host.run(&line.split(' ').collect::<Vec<_>>(), "").success()
-}
-
-#[track_caller]
 fn refused(host: &TestHost, line: &str, why: &str) {
     let done = host.run(&line.split(' ').collect::<Vec<_>>(), "");
     assert!(done.status == 1 && format!("{}{}", done.stdout, done.stderr).contains(why), "{done:?}");
@@ -31,7 +26,7 @@ fn tcl(host: &TestHost, account: &str, lines: &str) -> String {
 
 fn shop() -> TestHost {
     let host = TestHost::new();
-    run(&host, &format!("account add SHOP --dialect pick --key {}", host.public_key()));
+    host.operate(&format!("account add SHOP --dialect pick --key {}", host.public_key()));
     let long = "long ".repeat(100_000);
     let items = [("BANK/A", "0\n0"), ("BANK/B", "0\n0"), ("BP/MOVE", MOVE), ("BP/LONG", &long)];
     for (name, item) in items.into_iter().chain([("BANK.DICT/SUM", "A\n1\n\n\n\n\n\n\nR"), ("TEXT", "10 END\n")]) {
@@ -39,7 +34,7 @@ fn shop() -> TestHost {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, item).unwrap();
     }
-    run(&host, "import SHOP load");
+    host.operate("import SHOP load");
     tcl(&host, "SHOP", "BASIC BP MOVE\nCREATE-INDEX BANK SUM\n");
     host
 }
@@ -50,7 +45,7 @@ fn exported(host: &TestHost, account: &str) -> BTreeMap<PathBuf, Vec<u8>> {
         entries.flat_map(|entry| walk(&entry.unwrap().path())).collect()
     }
     let out = tempfile::tempdir().unwrap();
-    run(host, &format!("export {account} {}", out.path().display()));
+    host.operate(&format!("export {account} {}", out.path().display()));
     walk(out.path()).iter().map(|path| (path.strip_prefix(&out).unwrap().into(), fs::read(path).unwrap())).collect()
 }
 
@@ -61,14 +56,14 @@ fn a_backup_among_fifty_busy_sessions_is_a_state_that_the_host_passed_through() 
     host.start();
     let mover = || Process::spawn(host.ssh("SHOP").arg("RUN BP MOVE").stdin(Stdio::null()).stderr(Stdio::null()));
     let _movers: Vec<_> = (0..50).map(|_| mover()).collect();
-    eventually(|| (run(&host, "who").lines().count() == 51).then_some(())).expect("50 sessions");
-    run(&host, "backup all");
-    run(&host, "verify");
+    eventually(|| (host.operate("who").lines().count() == 51).then_some(())).expect("50 sessions");
+    host.operate("backup all");
+    host.operate("verify");
     assert_eq!(fs::metadata(host.path("all")).unwrap().permissions().mode() & 0o777, 0o600);
     refused(&host, "restore all --overwrite", "the host is running");
     host.stop_with(Signal::KILL);
     refused(&host, "restore all", "--overwrite");
-    run(&host, "restore all --overwrite");
+    host.operate("restore all --overwrite");
     let mut after = exported(&host, "SHOP");
     let [a, b] = ["BANK/A", "BANK/B"].map(|item| {
         before.remove(Path::new(item));
@@ -77,7 +72,7 @@ fn a_backup_among_fifty_busy_sessions_is_a_state_that_the_host_passed_through() 
     });
     assert!(a[1] > 0 && a[0] == -7 * a[1] && b[0] == 7 * b[1] && (0..=1).contains(&(b[1] - a[1])), "{a:?} {b:?}");
     assert!(before == after);
-    run(&host, "verify");
+    host.operate("verify");
     host.start();
     crate::support::finish(host.ssh("SHOP").arg("COUNT BANK"), "").success();
 }
@@ -86,34 +81,34 @@ fn a_backup_among_fifty_busy_sessions_is_a_state_that_the_host_passed_through() 
 fn parts_are_restored_on_a_running_host() {
     let mut host = shop();
     let before = exported(&host, "SHOP");
-    run(&host, "backup all");
+    host.operate("backup all");
     host.start();
-    run(&host, "restore all --account SHOP --as COPY");
+    host.operate("restore all --account SHOP --as COPY");
     assert!(exported(&host, "COPY") == before);
     tcl(&host, "SHOP", "DELETE BANK A\n");
-    run(&host, "restore all --account SHOP --file BANK --item A");
+    host.operate("restore all --account SHOP --file BANK --item A");
     for part in ["", " --file BANK", " --file TEXT", " --file BANK --item A"] {
         refused(&host, &format!("restore all --account SHOP{part}"), "exists already");
-        run(&host, &format!("restore all --account SHOP{part} --overwrite"));
+        host.operate(&format!("restore all --account SHOP{part} --overwrite"));
         assert!(exported(&host, "SHOP") == before, "{part}");
     }
-    run(&host, "restore all --account SHOP --file BANK --as OLD --into COPY");
-    run(&host, "restore all --account SHOP --file BANK --item A --as C --into COPY");
+    host.operate("restore all --account SHOP --file BANK --as OLD --into COPY");
+    host.operate("restore all --account SHOP --file BANK --item A --as C --into COPY");
     assert!(tcl(&host, "COPY", "LIST-INDEX OLD\n").contains("SUM"));
     assert!(tcl(&host, "COPY", "COUNT BANK WITH SUM = \"0\"\n").contains("3 ITEMS"));
     refused(&host, "restore all --account SHOP --file NONE", "has no file NONE");
     refused(&host, "restore all --account NONE", "has no account NONE");
-    run(&host, "verify");
+    host.operate("verify");
 }
 
 #[test]
 fn a_damaged_backup_changes_nothing() {
     let host = shop();
-    run(&host, "backup all");
+    host.operate("backup all");
     refused(&host, "backup all", "--overwrite");
     refused(&host, "backup data/timeshare.db --overwrite", "not a backup");
-    assert_eq!(run(&host, "verify all --json"), "[]\n");
-    run(&host, "account add LATER --dialect easy");
+    assert_eq!(host.operate("verify all --json"), "[]\n");
+    host.operate("account add LATER --dialect easy");
     let (whole, mut flipped) = (fs::read(host.path("all")).unwrap(), fs::read(host.path("all")).unwrap());
     flipped[whole.len() / 2] ^= 1;
     for bad in [&flipped[..], &whole[..whole.len() - 11], &[&whole[..], b"x"].concat(), b""] {
@@ -122,14 +117,14 @@ fn a_damaged_backup_changes_nothing() {
             refused(&host, line, "damaged");
         }
     }
-    let accounts = run(&host, "account list");
+    let accounts = host.operate("account list");
     assert!(accounts.contains("LATER") && !accounts.contains("COPY"));
 }
 
 #[test]
 fn verify_names_damage() {
     let host = shop();
-    run(&host, "backup all");
+    host.operate("backup all");
     for (damage, fault) in [
         ("UPDATE records SET value = x'39fe30' WHERE key = x'41' AND value = x'30fe30'", "the index on SUM"),
         ("DELETE FROM records WHERE key = CAST('LONG' AS BLOB)", "is charged"),
@@ -142,14 +137,14 @@ fn verify_names_damage() {
     ] {
         rusqlite::Connection::open(host.path("data/timeshare.db")).unwrap().execute_batch(damage).unwrap();
         refused(&host, "verify --json", fault);
-        run(&host, "restore all --overwrite");
+        host.operate("restore all --overwrite");
     }
     fs::write(host.path("data/timeshare.db"), "rubble").unwrap();
     refused(&host, "verify", "damaged");
     // As a kill leaves it, just after a restore has taken effect.
-    run(&host, "restore all --data other");
+    host.operate("restore all --data other");
     fs::rename(host.path("other/timeshare.db"), host.path("data/timeshare.db.restored")).unwrap();
-    run(&host, "verify");
+    host.operate("verify");
 }
 
 #[test]
@@ -158,9 +153,9 @@ fn restored_jobs_wait_to_be_asked() {
     tcl(&host, "SHOP", "LIST BANK LPTR\n");
     host.run(&["job", "submit", "--account", "SHOP", "-"], "WHO\n").success();
     host.run(&["job", "submit", "--account", "SHOP", "--cron", "0 0 1 1 *", "-"], "WHO\n").success();
-    run(&host, "backup all");
-    assert!(run(&host, "restore all --overwrite").contains("held, 1; batch jobs cancelled, 1"));
-    let jobs = run(&host, "job list --json") + &run(&host, "spool list --json");
+    host.operate("backup all");
+    assert!(host.operate("restore all --overwrite").contains("held, 1; batch jobs cancelled, 1"));
+    let jobs = host.operate("job list --json") + &host.operate("spool list --json");
     assert!(jobs.contains("\"scheduled\"") && jobs.contains("\"held\"") && !jobs.contains("\"queued\""), "{jobs}");
 }
 
@@ -177,7 +172,7 @@ fn scheduled_backups_rotate() {
     host.stop_with(Signal::TERM);
     assert!(other.exists());
     let newest = fs::read_dir(host.path("data/backups")).unwrap().map(|entry| entry.unwrap().path()).max().unwrap();
-    run(&host, &format!("verify {}", newest.display()));
+    host.operate(&format!("verify {}", newest.display()));
 }
 
 #[test]
@@ -189,7 +184,7 @@ fn each_kind_of_failure_alerts_once_in_an_interval() {
     let alerts = |host: &TestHost| fs::read_to_string(host.path("alerts")).unwrap();
     refused(&host, "backup none/$(id)", "cannot write");
     assert!(alerts(&host).starts_with("backup: the backup to none/$(id) failed"));
-    run(&host, "printer set 0 -- ./no-such-program");
+    host.operate("printer set 0 -- ./no-such-program");
     host.start();
     tcl(&host, "SHOP", "LIST BANK LPTR\nNO-SUCH-VERB\n");
     tcl(&host, "SHOP", "NO-SUCH-VERB\n");
@@ -206,14 +201,14 @@ fn each_kind_of_failure_alerts_once_in_an_interval() {
 #[test]
 fn a_restored_part_is_shared_only_as_its_owner_shares_it_now() {
     let host = shop();
-    run(&host, "account add RIVAL --dialect pick");
-    run(&host, "share add SHOP BANK RIVAL");
-    run(&host, "backup all");
-    run(&host, "share remove SHOP BANK RIVAL");
-    run(&host, "share add SHOP BP RIVAL");
-    let shares = run(&host, "share list --json");
+    host.operate("account add RIVAL --dialect pick");
+    host.operate("share add SHOP BANK RIVAL");
+    host.operate("backup all");
+    host.operate("share remove SHOP BANK RIVAL");
+    host.operate("share add SHOP BP RIVAL");
+    let shares = host.operate("share list --json");
     for part in ["--as COPY", "--file BANK --as OLD", "--file BANK --overwrite", "--overwrite"] {
-        run(&host, &format!("restore all --account SHOP {part}"));
-        assert_eq!(run(&host, "share list --json"), shares, "{part}");
+        host.operate(&format!("restore all --account SHOP {part}"));
+        assert_eq!(host.operate("share list --json"), shares, "{part}");
     }
 }

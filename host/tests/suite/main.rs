@@ -21,6 +21,7 @@ mod nord;
 mod operating;
 mod printers;
 mod running;
+mod safety;
 mod saved_files;
 mod screen_editor;
 mod screens;

@@ -1,8 +1,6 @@
 //! Accounting, the health check and the metrics.
 
 use std::fs;
-use std::io::{Read, Write};
-use std::net::TcpStream;
 
 use serde_json::Value;
 
@@ -11,13 +9,6 @@ use crate::support::{Screen, TestHost, finish};
 fn usage(host: &TestHost, account: &str, flags: &[&str]) -> Value {
     let text = host.run(&[&["usage", "--json", "--account", account], flags].concat(), "").success();
     serde_json::from_str::<Value>(&text).unwrap()[0].take()
-}
-
-fn get(host: &TestHost, path: &str) -> String {
-    let (mut stream, mut answer) = (TcpStream::connect(host.address("web")).unwrap(), String::new());
-    write!(stream, "GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
-    stream.read_to_string(&mut answer).unwrap();
-    answer
 }
 
 #[test]
@@ -75,9 +66,9 @@ fn a_bad_period_or_account_is_named() {
 fn the_web_listener_tells_of_health_and_load_but_of_no_account() {
     let host = TestHost::with_accounts(&["ANN"]);
     let _terminal = host.ssh_terminal("ANN");
-    let health = get(&host, "/health");
+    let health = host.get("/health");
     assert!(health.starts_with("HTTP/1.1 200") && health.ends_with("\r\n\r\nok\n"), "{health}");
-    let metrics = get(&host, "/metrics");
+    let metrics = host.get("/metrics");
     for line in [
         "timeshare_sessions{dialect=\"easy\"} 1\n",
         "timeshare_store_writable 1\n",
@@ -86,5 +77,5 @@ fn the_web_listener_tells_of_health_and_load_but_of_no_account() {
     ] {
         assert!(metrics.contains(line) && !metrics.contains("ANN"), "{metrics}");
     }
-    assert!(get(&host, "/../data/timeshare.db").starts_with("HTTP/1.1 404"));
+    assert!(host.get("/../data/timeshare.db").starts_with("HTTP/1.1 404"));
 }

@@ -2,7 +2,6 @@
 
 use rustix::process::Signal;
 
-use super::operate;
 use crate::support::{PASSWORD, Screen, TestHost, finish};
 
 const IMPORT: [&str; 6] = ["account", "import", "-", "--dialect", "easy", "--csv"];
@@ -17,15 +16,15 @@ fn a_class_is_made_whole_or_not_at_all() {
         .success();
     assert!(made.starts_with("account,dialect,password\nANN,easy,'=1+x\nBOB,easy,"), "{made}");
     assert!(host.run(&IMPORT, "name\ncy\nbob\n").stderr.contains("BOB is in use"));
-    assert!(!operate(&host, "account list").contains("CY"));
+    assert!(!host.operate("account list").contains("CY"));
 }
 
 #[test]
 fn a_first_password_must_be_changed_before_anything_else() {
     let host = TestHost::with_accounts(&["BOB"]);
     host.run(&IMPORT, "name,password\nann,first\n").success();
-    operate(&host, &format!("account set ANN --key {}", host.public_key()));
-    operate(&host, "account set BOB --dialect pick");
+    host.operate(&format!("account set ANN --key {}", host.public_key()));
+    host.operate("account set BOB --dialect pick");
     for (name, command) in [("ANN", Some("WHO")), ("ANN", None), ("BOB", Some("LOGTO ANN,first"))] {
         let refused = finish(host.ssh(name).args(command), "WHO\n");
         assert!(refused.status == 1 && format!("{refused:?}").contains("password"), "{refused:?}");
@@ -49,13 +48,13 @@ fn guests_are_few_confined_and_leave_nothing() {
         let refused = finish(host.ssh("guest").arg(command), "");
         assert!(refused.status != 0 && refused.stderr.contains("guest may not"), "{command}: {refused:?}");
     }
-    assert!(!operate(&host, "account list").contains("GUEST"));
+    assert!(!host.operate("account list").contains("GUEST"));
     let (mut first, mut second) = (host.telnet(), Screen::open(&host.ssh("guest")));
     second.expect("Welcome, GUEST-1");
     first.enter("guest").expect("Welcome, GUEST-2");
     assert!(finish(host.ssh("guest").arg("WHO"), "").stderr.contains("seat is taken"));
     host.stop_with(Signal::KILL);
-    assert!(operate(&host, "account list").contains("GUEST-2"));
+    assert!(host.operate("account list").contains("GUEST-2"));
     host.start();
-    assert!(!operate(&host, "account list").contains("GUEST"));
+    assert!(!host.operate("account list").contains("GUEST"));
 }

@@ -3,11 +3,3 @@
 mod class;
 mod door;
 mod refusals;
-
-use crate::support::TestHost;
-
-/// Runs a command that must succeed, and whose words have no blanks.
-#[track_caller]
-fn operate(host: &TestHost, words: &str) -> String {
-    host.run(&words.split(' ').collect::<Vec<_>>(), "").success()
-}

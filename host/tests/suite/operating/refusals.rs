@@ -3,7 +3,6 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use super::operate;
 use crate::support::{PASSWORD, TestHost, eventually, finish};
 
 /// The verbs of every system, and then those of TCL alone.
@@ -61,11 +60,11 @@ const ROUTES: [(&str, bool, Route); 7] = [
 
 fn refused_on_every_route(dialect: &str, has_tcl: bool) {
     let host = TestHost::with_accounts(&["ANN", "BOB", "BOSS"]);
-    operate(&host, &format!("account set ANN --dialect {dialect} --privilege 2"));
-    operate(&host, &format!("account set BOSS --dialect {dialect} --operator"));
-    let state = || ["account list BOB --json", "printer list --json"].map(|words| operate(&host, words));
+    host.operate(&format!("account set ANN --dialect {dialect} --privilege 2"));
+    host.operate(&format!("account set BOSS --dialect {dialect} --operator"));
+    let state = || ["account list BOB --json", "printer list --json"].map(|words| host.operate(words));
     let (before, commands) = (state(), [&COMMON[..], if has_tcl { &TCL } else { &[] }].concat());
-    let (log, mut expected) = (|| operate(&host, "log --kind failure -n 999"), 0);
+    let (log, mut expected) = (|| host.operate("log --kind failure -n 999"), 0);
     for (name, _, route) in ROUTES.iter().filter(|(_, needs_tcl, _)| has_tcl || !needs_tcl) {
         route(&host, &commands);
         expected += commands.len();
@@ -73,8 +72,8 @@ fn refused_on_every_route(dialect: &str, has_tcl: bool) {
         assert!(all.is_some(), "{dialect} by {name}, {expected} expected:\n{}", log());
     }
     assert_eq!(state(), before);
-    assert_eq!(operate(&host, "log --kind action -n 999").lines().filter(|line| line.contains("  ANN  ")).count(), 0);
-    assert!(!operate(&host, "account list").contains("EVE"));
+    assert_eq!(host.operate("log --kind action -n 999").lines().filter(|line| line.contains("  ANN  ")).count(), 0);
+    assert!(!host.operate("account list").contains("EVE"));
     for (name, mode) in [("control", 0o700), ("control/socket", 0o600)] {
         assert_eq!(fs::metadata(host.data().join(name)).unwrap().permissions().mode() & 0o777, mode);
     }

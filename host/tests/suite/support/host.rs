@@ -1,14 +1,15 @@
 //! The real binary with a scratch home folder, running or stopped.
 
 use std::fs::{self, File};
-use std::net::SocketAddr;
+use std::io::{Read, Write};
+use std::net::{SocketAddr, TcpStream};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
-use super::{Finished, Process, Screen, eventually, finish};
+use super::{Finished, Process, Screen, Wire, eventually, finish};
 
 /// The password of every account that [`TestHost::add_account`] makes.
 pub const PASSWORD: &str = "plum-tree-41";
@@ -66,6 +67,28 @@ impl TestHost {
         finish(&mut self.command(args), input)
     }
 
+    /// Runs a command that must succeed, and whose words have no blanks.
+    #[track_caller]
+    pub fn operate(&self, words: &str) -> String {
+        self.run(&words.split(' ').collect::<Vec<_>>(), "").success()
+    }
+
+    /// Imports files, each given by its path in an export and its text.
+    pub fn import(&self, account: &str, files: &[(&str, &str)]) {
+        let folder = tempfile::tempdir().unwrap();
+        for (path, text) in files {
+            let path = folder.path().join(path);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        self.run(&["import", account, folder.path().to_str().unwrap()], "").success();
+    }
+
+    /// Types lines in an account, and gives the transcript.
+    pub fn job(&self, account: &str, lines: &str) -> String {
+        self.run(&["batch", "--account", account, "-"], lines).stdout
+    }
+
     /// The file of the public key that [`Self::ssh`] logs on with.
     pub fn public_key(&self) -> String {
         let key = self.path("key");
@@ -77,8 +100,19 @@ impl TestHost {
 
     /// Adds an EASY account with [`PASSWORD`] and [`Self::public_key`].
     pub fn add_account(&self, name: &str) {
-        let args = ["account", "add", name, "--dialect", "easy", "--password-stdin", "--key", &self.public_key()];
+        self.add_with(name, "easy", &[]);
+    }
+
+    /// The same in any dialect, with these files. The programs in BP are compiled.
+    pub fn add_with(&self, name: &str, dialect: &str, files: &[(&str, &str)]) {
+        let args = ["account", "add", name, "--dialect", dialect, "--password-stdin", "--key", &self.public_key()];
         self.run(&args, format!("{PASSWORD}\n")).success();
+        if !files.is_empty() {
+            self.import(name, files);
+        }
+        if files.iter().any(|(path, _)| path.starts_with("BP/")) {
+            self.run(&["batch", "--account", name, "-"], "BASIC BP *\n").success();
+        }
     }
 
     /// Starts serving on free ports, and waits until the host is ready.
@@ -159,6 +193,27 @@ impl TestHost {
     /// Stock `ssh NAME@host`, by key alone.
     pub fn ssh(&self, name: &str) -> Command {
         self.ssh_with(name, &["-oBatchMode=yes"])
+    }
+
+    /// A bare socket on the telnet port, logged on.
+    #[track_caller]
+    pub fn wire(&self, name: &str) -> Wire {
+        let mut wire = Wire::open(self.address("telnet"));
+        wire.log_on(name);
+        wire
+    }
+
+    /// The web listener's whole answer to a GET.
+    pub fn get(&self, path: &str) -> String {
+        self.request(&format!("GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n"))
+    }
+
+    /// Its whole answer to any request.
+    pub fn request(&self, request: &str) -> String {
+        let (mut stream, mut answer) = (TcpStream::connect(self.address("web")).unwrap(), Vec::new());
+        stream.write_all(request.as_bytes()).unwrap();
+        _ = stream.read_to_end(&mut answer);
+        String::from_utf8_lossy(&answer).into()
     }
 
     /// Whether `timeshare who` lists `name`.

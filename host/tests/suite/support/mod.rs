@@ -2,6 +2,7 @@
 
 mod host;
 mod screen;
+mod wire;
 
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 
 pub use host::{PASSWORD, TestHost};
 pub use screen::Screen;
+pub use wire::Wire;
 
 /// How long anything may take, on however loaded a machine, before a test gives up on it.
 pub const PATIENCE: Duration = Duration::from_secs(30);
