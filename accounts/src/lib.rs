@@ -32,7 +32,7 @@ pub use error::{Error, Result};
 pub use guests::{GUEST, GuestSeat, GuestSettings};
 pub use limits::Limits;
 pub use logons::{Identity, LogonChange, LogonInfo, NewLogon};
-pub use names::{AccountName, LogonName, check_file_name, check_item_file_name};
+pub use names::{AccountName, LogonName, check_file_name, check_item_file_name, is_steering};
 pub use notices::Notice;
 pub use store::SyncMode;
 pub use usage::Usage;

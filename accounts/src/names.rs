@@ -102,3 +102,8 @@ pub fn check_item_file_name(name: &str) -> Result<()> {
 fn bad_name(text: &str, rule: &'static str) -> Error {
     Error::BadName { name: text.chars().take(2 * MAX_NAME_BYTES).collect(), rule }
 }
+
+/// Whether a character could steer a terminal, or reorder what it shows.
+pub fn is_steering(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

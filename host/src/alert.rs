@@ -49,7 +49,7 @@ impl Failures {
     fn add(&mut self, text: &str) {
         self.count += 1;
         if self.lines.len() < MOST_LINES {
-            self.lines.push(text.replace(char::is_control, " ").chars().take(LONGEST_LINE).collect());
+            self.lines.push(text.replace(timeshare_accounts::is_steering, " ").chars().take(LONGEST_LINE).collect());
         }
     }
 }

@@ -161,7 +161,7 @@ fn key(id: u64) -> [u8; 8] {
 }
 
 fn plain(text: &str) -> String {
-    text.chars().take(LONGEST_TEXT).map(|letter| if letter.is_control() { '?' } else { letter }).collect()
+    text.chars().take(LONGEST_TEXT).map(|letter| if crate::is_steering(letter) { '?' } else { letter }).collect()
 }
 
 #[cfg(test)]

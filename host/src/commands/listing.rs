@@ -30,7 +30,7 @@ pub fn confirm(json: bool) -> Result<()> {
 
 /// Prints rows in columns under their headings.
 pub fn print_table<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Result<()> {
-    let rows = rows.into_iter().map(|row| row.map(|cell| cell.replace(char::is_control, "?")));
+    let rows = rows.into_iter().map(|row| row.map(|cell| cell.replace(timeshare_accounts::is_steering, "?")));
     let rows: Vec<_> = [headings.map(String::from)].into_iter().chain(rows).collect();
     let widths: [usize; N] =
         std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));

@@ -9,7 +9,7 @@ pub fn harmless(text: &str) -> String {
         match character {
             '\t' => safe.push(' '),
             '\0'..='\x1f' | '\x7f' => safe.extend(['^', char::from(character as u8 ^ 0x40)]),
-            '\u{80}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => safe.push('?'),
+            _ if timeshare_accounts::is_steering(character) => safe.push('?'),
             _ => safe.push(character),
         }
     }

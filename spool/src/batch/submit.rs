@@ -124,7 +124,13 @@ impl Jobs {
         Ok(Job {
             id: 0,
             state: if due.is_some() { State::Scheduled } else { State::Queued },
-            name: order.name.to_uppercase().replace(char::is_control, "?").chars().take(LONGEST_NAME).collect(),
+            name: order
+                .name
+                .to_uppercase()
+                .replace(timeshare_accounts::is_steering, "?")
+                .chars()
+                .take(LONGEST_NAME)
+                .collect(),
             owner: by.owner.clone(),
             logon: by.identity.warrant(),
             person: by.person.clone(),

@@ -26,7 +26,7 @@ impl Spooler {
     pub async fn open(&self, view: &View, new: NewJob) -> Result<JobWriter> {
         let NewJob { owner, logon, port, title, assignment } = new;
         let (allotment, form) = (self.allotment(view, &owner).await?, self.form(view, assignment.queue).await?);
-        let title: String = title.chars().take(LONGEST_TITLE).map(|c| if c.is_control() { '?' } else { c }).collect();
+        let title: String = title.replace(timeshare_accounts::is_steering, "?").chars().take(LONGEST_TITLE).collect();
         loop {
             let mut batch = Batch::default();
             let number = view.next_number("print", &mut batch).await?;

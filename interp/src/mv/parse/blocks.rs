@@ -139,7 +139,8 @@ impl<'s> Parser<'s> {
         if self.blocks.len() == DEEPEST_BLOCK {
             let kind = if matches!(block, Block::Loop { .. }) { FlawKind::LoopsTooDeep } else { FlawKind::Syntax };
             let flaw = self.flaw(kind, format!("clauses, loops and cases may nest {DEEPEST_BLOCK} deep"));
-            self.skip_line();
+            // Every later line would be a fault too.
+            self.go_to_line(self.lines.len());
             return Err(flaw);
         }
         self.blocks.push(block);
