@@ -214,3 +214,11 @@ fn a_job_on_a_running_host_ends_with_its_client() {
         assert!(eventually(|| (!host.run(&["who"], "").success().contains("ANN")).then_some(())).is_some());
     }
 }
+
+#[test]
+fn a_control_character_before_a_name_is_no_blank() {
+    let host = TestHost::new();
+    fs::write(host.path("prog.bas"), "10 PRINT \x0cA\n").unwrap();
+    let done = host.run(&["run", "--dialect", "classic", "prog.bas"], "");
+    assert!(done.status == 2 && done.stderr.contains("may stand only inside quotes"), "{done:?}");
+}

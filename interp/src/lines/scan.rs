@@ -32,6 +32,11 @@ impl<'t> Scanner<'t> {
         &self.text[self.at..]
     }
 
+    /// The same from the next character that is not a blank.
+    pub(super) fn after_blanks(&self) -> &'t [u8] {
+        &self.text[self.position()..]
+    }
+
     /// Takes the next `length` bytes as they were typed.
     pub(super) fn take_raw(&mut self, length: usize) -> &'t [u8] {
         self.at += length;

@@ -59,7 +59,7 @@ pub(super) fn unmarked(parser: &mut Parser<'_>) -> Parsed<()> {
 /// `[LET] target {, target} = value`. In a program with HP's spellings, `=` may part the targets too.
 pub(super) fn let_(parser: &mut Parser<'_>) -> Parsed<()> {
     let word = words::word(&parser.scanner);
-    let is_listed = parser.scanner.rest().trim_ascii_start()[word.len()..].starts_with(b",");
+    let is_listed = parser.scanner.after_blanks()[word.len()..].starts_with(b",");
     if !words::sees_assignment(parser.scanner) && !is_listed {
         let text = String::from_utf8_lossy(parser.scanner.rest().trim_ascii());
         return Err(parser.flaw(FlawKind::UnknownStatement, format!("\"{text}\" is no statement or assignment")));

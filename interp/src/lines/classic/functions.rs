@@ -109,7 +109,7 @@ pub(super) fn call(parser: &mut Parser<'_>) -> Parsed<Option<Expr>> {
     if notes(parser).assigned.contains(&words::word(&parser.scanner)) {
         return Ok(None);
     }
-    let Some(function) = at(parser.scanner.rest().trim_ascii_start(), true) else { return defined_call(parser) };
+    let Some(function) = at(parser.scanner.after_blanks(), true) else { return defined_call(parser) };
     parser.eat(function.entry.name);
     if let Body::Bare { parse, .. } = function.body {
         return parse(parser).map(Some);

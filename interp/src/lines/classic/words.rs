@@ -15,7 +15,7 @@ const APART: [&str; 5] = ["XOR", "EQV", "IMP", "MIN", "MAX"];
 
 /// The letters and digits that come next, in capitals, with any `$` after them.
 pub(super) fn word(scanner: &Scanner<'_>) -> Vec<u8> {
-    let rest = scanner.rest().trim_ascii_start();
+    let rest = scanner.after_blanks();
     let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
     rest[..length + usize::from(length > 0 && rest.get(length) == Some(&b'$'))].to_ascii_uppercase()
 }
@@ -80,7 +80,7 @@ fn name_length(parser: &Parser<'_>, scanner: &Scanner<'_>) -> Option<usize> {
     } else if notes.takes_whole_words {
         return Some(length);
     }
-    let rest = scanner.rest().trim_ascii_start();
+    let rest = scanner.after_blanks();
     let mut cuts =
         (0..length).filter(|&cut| starts_with_keyword(&word[cut..]) || functions::at(&rest[cut..], false).is_some());
     let known = cuts.clone().rfind(|&cut| cut > 0 && notes.assigned.contains(&word[..cut]));

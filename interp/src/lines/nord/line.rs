@@ -104,7 +104,7 @@ fn is_known(parser: &Parser<'_>) -> bool {
 
 /// Whether what looks like a keyword may instead be the start of a name that is assigned to.
 fn may_be_assignment(parser: &Parser<'_>, keyword: &str) -> bool {
-    let typed = parser.scanner.rest().trim_ascii_start();
+    let typed = parser.scanner.after_blanks();
     let target = typed.split(|byte| b"=(".contains(byte)).next().unwrap_or_default().trim_ascii_end();
     !["REM", "@"].contains(&keyword) && !target.iter().copied().any(is_blank) && syntax::sees_assignment(parser)
 }
