@@ -98,6 +98,13 @@ pub struct AccountChange {
     pub logon: LogonChange,
 }
 
+impl AccountChange {
+    /// Has the account's sessions kept for ten minutes after their lines drop.
+    pub fn resuming() -> Self {
+        Self { limits: Limits { resume_ms: Change::Set(600_000), ..Limits::default() }, ..Self::default() }
+    }
+}
+
 /// What to do with something optional.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Change<T> {

@@ -16,6 +16,8 @@ pub struct Limits<T = Option<u64>> {
     pub cpu_ms: T,
     /// How long a terminal may wait for an entry, in milliseconds.
     pub idle_ms: T,
+    /// How long a session whose line has dropped is kept, in milliseconds. With 0 it is not.
+    pub resume_ms: T,
 }
 
 impl Limits {
@@ -30,6 +32,7 @@ impl Limits {
             sessions: self.sessions.unwrap_or(usual.sessions),
             cpu_ms: self.cpu_ms.unwrap_or(usual.cpu_ms),
             idle_ms: self.idle_ms.unwrap_or(usual.idle_ms),
+            resume_ms: self.resume_ms.unwrap_or(usual.resume_ms),
         }
     }
 }
@@ -40,5 +43,6 @@ impl Limits<Change<u64>> {
         self.sessions.apply(&mut limits.sessions);
         self.cpu_ms.apply(&mut limits.cpu_ms);
         self.idle_ms.apply(&mut limits.idle_ms);
+        self.resume_ms.apply(&mut limits.resume_ms);
     }
 }

@@ -14,6 +14,7 @@ mod logging;
 mod server;
 mod settings;
 mod transfer;
+mod tree;
 
 use std::process::ExitCode;
 

@@ -31,6 +31,7 @@ pub(crate) async fn admit(session: &mut Session) -> Result<bool, Interrupt> {
         return Ok(false);
     }
     session.admit();
+    session.keep();
     session.audit(EventKind::Session, Some(account.as_str()), &format!("logged on, port {}", session.port())).await;
     if session.is_interactive() {
         give_news(session).await?;

@@ -88,6 +88,14 @@ pub enum Outcome {
     NewLogon,
 }
 
+/// A workfile apart from its session.
+#[derive(Default)]
+pub struct Unsaved {
+    /// It may be empty.
+    pub name: String,
+    pub lines: Vec<Vec<u8>>,
+}
+
 /// A system's commands, with what they keep between lines.
 #[async_trait]
 pub trait CommandLevel: Send {
@@ -118,6 +126,16 @@ pub trait CommandLevel: Send {
 
     /// Answers a BREAK at the prompt, or one that ended a command.
     async fn after_break(&mut self, session: &mut Session) -> Result<(), Interrupt>;
+
+    /// The text in hand, in a system that has one.
+    fn workfile(&self) -> Unsaved {
+        Unsaved::default()
+    }
+
+    /// Takes up what [`Self::workfile`] gave in an earlier session, and says whether all of it fits.
+    fn take_back(&mut self, _work: &Unsaved) -> bool {
+        false
+    }
 
     /// Puts away what is still open, when the session ends or moves to another system.
     async fn close(&mut self, _session: &mut Session) {}

@@ -9,7 +9,10 @@ use timeshare_accounts::Identity;
 use crate::ports::Port;
 use crate::scheduler::{Ticket, contain};
 use crate::terminal::{Mode, Terminal};
-use crate::{CommandLevel, Dialect, Host, Interrupt, Outcome, Repeatable, Session, Status, admission, logon, verbs};
+use crate::{
+    CommandLevel, Dialect, Host, Interrupt, Outcome, Repeatable, Session, Status, admission, logon, resuming, unsaved,
+    verbs,
+};
 
 /// How a session begins.
 #[derive(Debug, Clone)]
@@ -77,6 +80,13 @@ pub(crate) async fn run(mut seat: Seat, start: Start, fixed: Repeatable) -> Stat
                 None => return status,
             },
         };
+        if matches!(task, Task::Converse) {
+            match Box::pin(resuming::offer(&seat, &identity)).await {
+                Ok(false) => {}
+                Ok(true) => return Status::Success,
+                Err(_) => return Status::Failure,
+            }
+        }
         let (identity, guest) = match identity.guest && identity.by_logon {
             false => (identity, None),
             true => match Box::pin(admission::seat_guest(&seat)).await {
@@ -140,6 +150,9 @@ async fn perform(session: &mut Session, task: &Task) -> Result<Next, Interrupt> 
     let mut level = start_level(session);
     let ended = carry_out(session, &mut level, task).await;
     level.close(session).await;
+    if session.terminal().is_hung_up() && session.terminal().is_kept() {
+        Box::pin(unsaved::put_by(session, level.workfile())).await;
+    }
     ended
 }
 
@@ -239,7 +252,8 @@ async fn welcome(session: &mut Session, level: &mut dyn CommandLevel) -> Result<
         );
         session.remark(text.as_bytes()).await?;
     }
-    level.greet(session).await
+    level.greet(session).await?;
+    Box::pin(unsaved::bring_back(session, level)).await
 }
 
 /// Does a line, and records how it ended.
@@ -276,6 +290,7 @@ async fn dispatch(session: &mut Session, level: &mut Box<dyn CommandLevel>, line
         *level = start_level(session);
         if session.mode() != Mode::Command {
             level.greet(session).await?;
+            Box::pin(unsaved::bring_back(session, level.as_mut())).await?;
         }
     } else if is_common && matches!(outcome, Ok(Outcome::Done(_))) {
         level.after_common_verb(session).await?;

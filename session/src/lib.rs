@@ -13,6 +13,7 @@ mod logon;
 mod meters;
 mod ports;
 mod repeatable;
+mod resuming;
 mod scheduler;
 mod session;
 mod shutdown;
@@ -20,10 +21,11 @@ mod tcl;
 pub mod terminal;
 #[cfg(test)]
 mod tests;
+mod unsaved;
 mod verbs;
 mod visual;
 
-pub use dialect::{CommandLevel, DIALECTS, Dialect, FindInclude, Outcome, Status, Topic, UnknownDialect};
+pub use dialect::{CommandLevel, DIALECTS, Dialect, FindInclude, Outcome, Status, Topic, UnknownDialect, Unsaved};
 pub use dialogue::{Service, Start, Task};
 pub use guesses::network;
 pub use host::{Host, HostSettings};

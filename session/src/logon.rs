@@ -70,5 +70,5 @@ async fn attempt(host: &Host, terminal: &Terminal) -> Result<Option<Option<Ident
         return Ok(Some(Some(visitor)));
     }
     let password = read(b"PASSWORD: ", true).await?;
-    Ok(Some(host.check_password(&name, &password, terminal.peer()).await))
+    Ok(Some(host.check_password(&name, &password, &terminal.peer()).await))
 }

@@ -32,6 +32,8 @@ pub struct PortInfo {
     pub dialect: &'static str,
     pub mode: Mode,
     pub peer: String,
+    /// It has no line just now.
+    pub is_detached: bool,
     pub since: Timestamp,
     pub(crate) assignments: Assignments,
 }
@@ -57,6 +59,14 @@ struct Entry {
     activity: Option<Arc<Activity>>,
 }
 
+impl Entry {
+    /// Its description, with the line that it has now.
+    fn described(&self, wanted: impl Fn(&PortInfo) -> bool) -> Option<PortInfo> {
+        let info = self.info.as_ref().filter(|info| wanted(info))?.clone();
+        Some(PortInfo { peer: self.terminal.peer(), is_detached: self.terminal.detached().is_some(), ..info })
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Ports {
     /// By a number that no other connection ever has.
@@ -67,6 +77,8 @@ pub(crate) struct Ports {
     closed: AtomicBool,
     left: Notify,
     logged_on: AtomicUsize,
+    /// The keys of each logon's sessions that would wait for it after a drop.
+    resumable: DashMap<LogonName, BTreeSet<u64>>,
     pub responses: figures::Responses,
 }
 
@@ -81,7 +93,7 @@ impl Ports {
     }
 
     pub fn list(&self) -> Vec<PortInfo> {
-        let mut list: Vec<_> = self.entries.iter().filter_map(|entry| entry.info.clone()).collect();
+        let mut list: Vec<_> = self.entries.iter().filter_map(|entry| entry.described(|_| true)).collect();
         list.sort_unstable_by_key(|info| info.port);
         list
     }
@@ -136,8 +148,15 @@ impl Port {
         self.ports.logged_on.fetch_add(1, Ordering::Relaxed);
     }
 
+    pub fn note_resumable(&self, logon: &LogonName) {
+        self.ports.resumable.entry(logon.clone()).or_default().insert(self.key);
+    }
+
     pub fn log_off(&mut self) {
         if let Some(mut entry) = self.ports.entries.get_mut(&self.key) {
+            if let Some(info) = &entry.info {
+                self.ports.resumable.remove_if_mut(&info.logon, |_, keys| keys.remove(&self.key) && keys.is_empty());
+            }
             (entry.info, entry.activity) = (None, None);
             entry.terminal.forget_screen();
         }

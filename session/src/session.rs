@@ -2,6 +2,7 @@
 
 mod audit;
 mod charges;
+mod detached;
 mod limits;
 mod moving;
 mod printing;
@@ -166,7 +167,7 @@ impl Session {
             self.checkpoint().await?;
             self.settle().await?;
             self.respond();
-            let reply = self.unless_idle(self.seat.terminal.ask(prompt, hidden, form)).await?;
+            let reply = self.unless_idle(self.unless_abandoned(self.seat.terminal.ask(prompt, hidden, form))).await?;
             self.entered = self.seat.terminal.entered();
             let (fault, fatal) = match reply {
                 Reply::Line(line) => return Ok(Entry::line(line)),
@@ -419,7 +420,7 @@ impl Session {
     }
 
     /// The route and the address that the user has come by.
-    pub fn peer(&self) -> &str {
+    pub fn peer(&self) -> String {
         self.seat.terminal.peer()
     }
 
@@ -437,7 +438,8 @@ impl Session {
             acting_as: self.identity.logon.clone(),
             dialect: self.dialect.name,
             mode: self.mode(),
-            peer: self.peer().into(),
+            peer: self.peer(),
+            is_detached: false,
             since: self.since,
             assignments: self.printing.assignments.clone(),
         };

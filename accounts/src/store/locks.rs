@@ -80,6 +80,8 @@ struct Table {
     /// An empty set, kept so that one lock after another costs no allocation.
     spare: Option<Names>,
     waiting: HashMap<Holder, LockName, RandomState>,
+    /// The holders who want to hear that they are in the way.
+    watchers: HashMap<Holder, oneshot::Sender<()>, RandomState>,
 }
 
 type Names = HashSet<LockName, RandomState>;
@@ -101,9 +103,13 @@ struct Waiter<'a> {
 
 impl LockTable {
     pub fn try_lock(&self, name: &LockName, holder: Holder) -> bool {
-        match self.0.lock().take(name, holder, None) {
+        let mut table = self.0.lock();
+        match table.take(name, holder, None) {
             Some(lock) if lock.holder == holder => lock.count += 1,
-            Some(_) => return false,
+            Some(&mut Lock { holder: other, .. }) => {
+                table.watchers.remove(&other);
+                return false;
+            }
             None => {}
         }
         true
@@ -120,6 +126,7 @@ impl LockTable {
                 Some(lock) if lock.holder == holder => return Ok(Claimed::Kept),
                 Some(lock) => (lock.holder, lock.claim.clone()),
             };
+            table.watchers.remove(&other);
             if !wait {
                 return Ok(Claimed::Busy);
             }
@@ -133,6 +140,20 @@ impl LockTable {
         if waiter.is_served { Ok(Claimed::Taken) } else { Err(Error::Closed) }
     }
 
+    /// The watch ends when its sender is dropped.
+    pub async fn contested(&self, holder: Holder) {
+        let (sender, dropped) = oneshot::channel();
+        {
+            let mut table = self.0.lock();
+            let has_waiters = |name| table.locks.get(name).is_some_and(|lock| !lock.waiters.is_empty());
+            if table.held.get(&holder).is_some_and(|names| names.iter().any(has_waiters)) {
+                return;
+            }
+            table.watchers.insert(holder, sender);
+        }
+        _ = dropped.await;
+    }
+
     pub fn holder(&self, name: &LockName) -> Option<Holder> {
         self.0.lock().locks.get(name).map(|lock| lock.holder)
     }
@@ -143,6 +164,7 @@ impl LockTable {
 
     pub fn unlock_all(&self, holder: Holder) {
         let mut table = self.0.lock();
+        table.watchers.remove(&holder);
         for name in table.held.remove(&holder).unwrap_or_default() {
             table.pass_on(&name);
         }

@@ -73,6 +73,9 @@ pub trait Store: Send + Sync {
     /// Every lock that was taken by a claim.
     async fn claimed(&self) -> Result<Vec<ClaimedLock>>;
 
+    /// Waits until another holder waits for a lock that `holder` has, or is refused one.
+    async fn contested(&self, holder: Holder);
+
     /// Who has a lock.
     async fn holder(&self, name: &LockName) -> Result<Option<Holder>>;
 

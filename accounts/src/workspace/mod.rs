@@ -91,6 +91,18 @@ impl Workspace {
         Ok(files)
     }
 
+    /// The first name in the session's own catalog that starts with `prefix`.
+    pub async fn first_named(&self, prefix: &str) -> Result<Option<String>> {
+        let (catalog, from) = (self.own_account().await?.catalog, std::ops::Bound::Included(prefix.as_bytes()));
+        let name = self.view.keys(catalog, from, 1).await?.pop().and_then(|name| String::from_utf8(name).ok());
+        Ok(name.filter(|name| name.starts_with(prefix)))
+    }
+
+    /// Waits until another session waits for one of this one's locks, or is refused one.
+    pub async fn contested(&self) {
+        self.view.store.contested(self.holder).await;
+    }
+
     async fn visible_entries(&self, account: Option<&AccountName>) -> Result<Vec<(String, Entry)>> {
         let own = self.own_account().await?;
         let Some(owner) = self.view.account(account.unwrap_or(&own.name)).await? else { return Ok(Vec::new()) };
@@ -118,7 +130,8 @@ impl Workspace {
         let lock = match access {
             Access::Update => Some(Lock::take(store, name, self.holder).await?),
             Access::Read if store.holder(&name).await?.is_some_and(|holder| holder != self.holder) => {
-                return Err(Error::InUse);
+                // Asking for the lock lets its holder know that it is in the way.
+                Lock::take(store, name, self.holder).await.map(|_| None)?
             }
             Access::Read => None,
         };

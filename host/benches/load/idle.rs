@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use futures_util::{SinkExt, StreamExt};
+use tokio::net::TcpStream;
+use tokio_tungstenite::tungstenite::Message;
+use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
 
 use crate::crowd::by_turns;
 use crate::site::Site;
@@ -14,6 +18,8 @@ const TELNET_GOAL_KB: f64 = 64.0;
 const LOAD_GOAL_PERCENT: f64 = 1.0;
 /// The kernel probes telnet's lines, so the host has no timer of theirs to wait for.
 const TELNET_PERIOD: Duration = Duration::from_secs(3);
+/// It takes in one heartbeat of each.
+const BROWSER_PERIOD: Duration = Duration::from_secs(20);
 
 /// Watches the `users` who have logged on since the host's memory was `empty`.
 pub async fn ssh(site: &Site, users: usize, empty: f64, period: Duration) -> Result<bool> {
@@ -35,6 +41,24 @@ pub async fn telnet(users: usize) -> Result<bool> {
     };
     let _crowd = by_turns((0..users).map(log_on)).await?;
     watch("telnet", &site, users, empty, TELNET_PERIOD, TELNET_GOAL_KB).await
+}
+
+/// These too are guests.
+pub async fn browser(users: usize) -> Result<bool> {
+    let site = Site::start(users).await?;
+    let (address, empty) = (site.web, site.process().memory()?);
+    let log_on = |_| async move {
+        let config = Some(WebSocketConfig::default().read_buffer_size(1024));
+        let (url, stream) = (format!("ws://{address}/terminal"), TcpStream::connect(address).await?);
+        let (mut socket, _) = tokio_tungstenite::client_async_with_config(url, stream, config).await?;
+        socket.send(Message::text(r#"{"hello":{"size":{"columns":80,"rows":24}}}"#)).await?;
+        socket.send(Message::binary("GUEST\rTIME\rLISTU 0\r")).await?;
+        while !socket.next().await.context("the host hung up")??.to_text()?.contains("not logged on") {}
+        Ok(socket)
+    };
+    let _crowd = by_turns((0..users).map(log_on)).await?;
+    tokio::time::sleep(Duration::from_secs(3)).await;
+    watch("browser", &site, users, empty, BROWSER_PERIOD, SSH_GOAL_KB).await
 }
 
 async fn watch(way: &str, site: &Site, users: usize, empty: f64, period: Duration, goal: f64) -> Result<bool> {

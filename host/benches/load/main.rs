@@ -97,7 +97,7 @@ fn main() -> Result<ExitCode> {
             met &= one_crowd(&args).await?;
         }
         if args.wants(Scenario::Idle) {
-            met &= idle::telnet(users).await?;
+            met &= idle::telnet(users).await? & idle::browser(users).await?;
         }
         if args.wants(Scenario::Loops) {
             met &= loops::run(users / 10).await?;
@@ -141,7 +141,7 @@ async fn one_crowd(args: &Args) -> Result<bool> {
         }
     }
 
-    let site = Site::start(0).await?;
+    let site = Site::start_with(0, "10m").await?;
     let mut loopers = site.log_on((0..if bare_typing.is_empty() { 0 } else { users / 10 }).collect()).await?;
     let empty = site.process().memory()?;
     let (mut crowd, mut rows, mut met) = (Vec::new(), Vec::new(), true);

@@ -30,6 +30,7 @@ pub struct Site {
     process: Process,
     ssh: SocketAddr,
     pub telnet: SocketAddr,
+    pub web: SocketAddr,
     credentials: Credentials,
     _home: TempDir,
 }
@@ -41,6 +42,11 @@ fn account_name(user: usize) -> String {
 impl Site {
     /// Starts a host that has seats for so many guests.
     pub async fn start(guests: usize) -> Result<Self> {
+        Self::start_with(guests, "0").await
+    }
+
+    /// The same with a value for the setting `resume`.
+    pub async fn start_with(guests: usize, resume: &str) -> Result<Self> {
         let (home, credentials) = (tempfile::tempdir()?, Credentials::new()?);
         let accounts = Accounts::open_throwaway(home.path().join("data")).await?;
         for number in 0..ACCOUNTS {
@@ -52,7 +58,8 @@ impl Site {
         accounts.close().await?;
 
         let mut command = timeshare(home.path());
-        command.args(["--ssh", "127.0.0.1:0", "--telnet", "127.0.0.1:0", "--web", "off"]);
+        command.args(["--ssh", "127.0.0.1:0", "--telnet", "127.0.0.1:0", "--web", "127.0.0.1:0"]);
+        command.env("TIMESHARE_RESUME", resume);
         command.env("TIMESHARE_GUESTS", guests.to_string()).env("TIMESHARE_GUEST_DIALECT", "pick");
         let mut process = Process::start(command.stderr(File::create(home.path().join("log"))?))?;
         let line = process.first_line()?;
@@ -61,8 +68,8 @@ impl Site {
             let log = || std::fs::read_to_string(home.path().join("log")).unwrap_or_default();
             Ok(word.with_context(|| format!("the host did not start: {}", log()))?.parse()?)
         };
-        let (ssh, telnet) = (address("ssh=")?, address("telnet=")?);
-        let site = Self { process, ssh, telnet, credentials, _home: home };
+        let (ssh, telnet, web) = (address("ssh=")?, address("telnet=")?, address("web=")?);
+        let site = Self { process, ssh, telnet, web, credentials, _home: home };
         by_turns((0..ACCOUNTS).map(|user| write_programs(site.user(user)))).await?;
         Ok(site)
     }
@@ -94,5 +101,5 @@ async fn write_programs(user: impl Future<Output = Result<Terminal>>) -> Result<
         let said = terminal.exchange(&format!("BASIC BP {name}\r"), PROMPT).await?;
         ensure!(said.contains("COMPILED!"), "{name} did not compile: {said}");
     }
-    terminal.hang_up().await
+    terminal.exchange("OFF\r", "OFF AT").await.map(drop)
 }

@@ -17,7 +17,7 @@ pub struct Args {
     /// Where to listen for telnet: HOST:PORT, or `off` [default: 127.0.0.1:2323]
     #[arg(long, value_name = "ADDR")]
     telnet: Option<String>,
-    /// Where to serve the health check and the metrics, or off [default: 127.0.0.1:8080]
+    /// Where to serve the terminal page, the health check and the metrics, or `off` [default: 127.0.0.1:8080]
     #[arg(long, value_name = "ADDR")]
     web: Option<String>,
 }

@@ -34,8 +34,9 @@ pub fn main(args: Args) -> anyhow::Result<ExitCode> {
             let since = user.since.parse().map_or(user.since, local);
             let (account, logon) = (user.account.to_string(), user.logon.to_string());
             let (id, cpu) = (user.id.to_string(), format!("{:.1}", user.cpu_ms as f64 / 1e3));
+            let mode = if user.detached { "detached".into() } else { user.mode };
             let program = user.line.map_or(user.program.clone(), |line| format!("{}:{line}", user.program));
-            [id, account, logon, user.dialect, user.mode, since, user.from, user.state, cpu, size(user.memory), program]
+            [id, account, logon, user.dialect, mode, since, user.from, user.state, cpu, size(user.memory), program]
         };
         print_table(
             ["PORT", "ACCOUNT", "LOGON", "DIALECT", "MODE", "SINCE", "FROM", "STATE", "CPU", "MEMORY", "PROGRAM"],

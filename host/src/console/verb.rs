@@ -93,7 +93,7 @@ async fn attend(session: &Session) -> Result<Option<&'static str>, Interrupt> {
 }
 
 fn link(session: &Session, warrants: [Warrant; 2]) -> Link {
-    let operator = Operator::of_running(session.host().clone()).acting_for(session.person(), session.peer());
+    let operator = Operator::of_running(session.host().clone()).acting_for(session.person(), &session.peer());
     let perform = move |request| {
         RUNTIME.get().expect("the verb was added with a runtime").block_on(async {
             ensure!(are_operators(operator.accounts(), &warrants).await?, "you are no longer an operator");

@@ -1,9 +1,7 @@
 //! What takes a page's place for a while: a user's screen, a printout, a transcript or a row in full.
 
-use std::num::NonZero;
-
 use anyhow::Result;
-use timeshare_session::terminal::{Footage, harmless};
+use timeshare_session::terminal::{Footage, Model, harmless};
 use timeshare_spool::batch::Excerpt;
 
 use super::Link;
@@ -21,22 +19,21 @@ const EXCERPTS: usize = 16;
 /// A model of a user's screen. Only its characters are passed on, never its codes.
 #[derive(Default)]
 pub struct Mirror {
-    model: Option<vt100::Parser>,
+    model: Option<Model>,
     offset: u64,
 }
 
 impl Mirror {
     pub fn take(&mut self, Footage { size, bytes, end }: Footage) {
-        let [rows, columns] = [size.rows, size.columns].map(|n| NonZero::new(n.clamp(2, 400)).expect("it is clamped"));
-        let model = self.model.get_or_insert_with(|| vt100::Parser::new(rows, columns, 0));
-        model.screen_mut().set_size(rows, columns);
+        let model = self.model.get_or_insert_with(|| Model::new(size, 0, b""));
+        model.resize(size);
         model.process(&bytes);
         self.offset = end;
     }
 
     /// The screen, without its blank last rows.
-    pub fn rows(&self) -> Vec<String> {
-        let rows = self.model.iter().flat_map(|model| model.screen().rows(0, u16::MAX));
+    pub fn rows(&mut self) -> Vec<String> {
+        let rows = self.model.iter_mut().flat_map(|model| model.screen().rows(0, u16::MAX));
         let mut rows: Vec<_> = rows.map(|row| harmless(row.trim_end())).collect();
         while rows.pop_if(|row| row.is_empty()).is_some() {}
         rows

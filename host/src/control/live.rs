@@ -151,6 +151,7 @@ fn user(live: Live, waiting: &HashSet<u32>) -> User {
         from: port.peer,
         since: format!("{:.0}", port.since),
         state: if waiting.contains(&port.port) { "lock" } else { doing.state }.into(),
+        detached: port.is_detached,
         program: doing.program,
         line: doing.line,
         cpu_ms: doing.cpu.as_millis() as u64,

@@ -127,6 +127,9 @@ pub struct User {
     pub serial: u64,
     /// `running`, `input`, `output`, `lock` or `waiting`.
     pub state: String,
+    /// It has no line just now.
+    #[serde(default)]
+    pub detached: bool,
     /// The program, or else the command. It is empty at the command level.
     pub program: String,
     pub line: Option<u32>,

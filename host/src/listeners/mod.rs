@@ -90,6 +90,14 @@ fn probe_when_silent(stream: &TcpStream, keepalive: Duration) -> io::Result<Dura
     Ok(keepalive)
 }
 
+/// As [`probe_when_silent`], and also ends a line that takes no output for as long, when no probes are sent.
+fn hang_up_when_dead(stream: &TcpStream, keepalive: Duration) -> io::Result<()> {
+    let keepalive = probe_when_silent(stream, keepalive)?;
+    #[cfg(target_os = "linux")]
+    sockopt::set_tcp_user_timeout(stream, keepalive.as_millis() as u32 * (KEEPALIVE_PROBES + 1))?;
+    Ok(())
+}
+
 /// The running listeners and their connections.
 pub struct Listeners {
     accepting: JoinSet<()>,

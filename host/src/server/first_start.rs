@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
 use anyhow::Context;
-use timeshare_accounts::{Accounts, NewAccount, generate_password};
+use timeshare_accounts::{AccountChange, Accounts, NewAccount, generate_password};
 
 use super::Addresses;
 
@@ -24,12 +24,15 @@ pub async fn make_operator(accounts: &Accounts) -> anyhow::Result<Option<String>
         let operator = NewAccount { password: password.clone(), operator: true, ..plain };
         accounts.add(operator).await.context("cannot make the operator's account")?;
     }
+    if accounts.get(&OPERATOR.parse()?).await?.is_some_and(|account| account.limits.resume_ms.is_none()) {
+        accounts.set(&OPERATOR.parse()?, AccountChange::resuming()).await?;
+    }
     accounts.put_secret_if_absent(SERVED_BEFORE, vec![1]).await?;
     Ok(password)
 }
 
-/// The commands that log on, after the operator's password if it is new.
-pub fn welcome(addresses: Addresses, password: Option<&str>) -> String {
+/// The commands that log on, after the operator's password if it is new. `page` is the scheme of the terminal page.
+pub fn welcome(addresses: Addresses, page: Option<&str>, password: Option<&str>) -> String {
     let mut text = String::new();
     if let Some(password) = password {
         text += &format!("\nThe operator's account is {OPERATOR}. Its password is shown only this once:\n\n");
@@ -40,6 +43,9 @@ pub fn welcome(addresses: Addresses, password: Option<&str>) -> String {
     let commands: String = ssh.into_iter().chain(telnet).collect();
     if !commands.is_empty() {
         text += &format!("\nTo log on from another terminal:\n\n{commands}");
+    }
+    if let Some((scheme, web)) = page.zip(addresses.web) {
+        text += &format!("\nOr in a browser: {scheme}://{}/\n", SocketAddr::new(reachable(web), web.port()));
     }
     text + "\n"
 }

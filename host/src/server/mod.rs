@@ -72,7 +72,7 @@ async fn serve(
     let host = Host::new(accounts.clone(), settings.serving_settings(resources::usual_memory()));
     crate::console::verb::add(&host);
     let _control = control::serve(folder, host.clone())?;
-    let mut listeners = Listeners::new(door);
+    let mut listeners = Listeners::new(door.clone());
     if let Some(listener) = ssh {
         listeners.add(listener, Ssh::new(host.clone(), keys, settings));
     }
@@ -80,7 +80,7 @@ async fn serve(
         listeners.add(listener, Telnet::new(host.clone(), settings));
     }
     if let Some(listener) = web {
-        listeners.add(listener, Web::new(host.clone()));
+        listeners.add(listener, Web::new(host.clone(), door, settings)?);
     }
 
     alert::start(settings).context("cannot start the alerts")?;
@@ -101,9 +101,13 @@ async fn serve(
     if let Some(address) = addresses.telnet.filter(|&address| !listeners::is_loopback(address)) {
         warn!(%address, "telnet is open to other machines, and it sends passwords in clear");
     }
+    let page = settings.web_terminal.then_some(if settings.web_certificate.is_some() { "https" } else { "http" });
+    if let Some(address) = addresses.web.filter(|&address| page == Some("http") && !listeners::is_loopback(address)) {
+        warn!(%address, "the terminal page is open to other machines, and without web_certificate it sends passwords in clear");
+    }
     log.drain();
     if password.is_some() || settings.log_format == LogFormat::Text {
-        let _ = io::stderr().write_all(first_start::welcome(addresses, password.as_deref()).as_bytes());
+        let _ = io::stderr().write_all(first_start::welcome(addresses, page, password.as_deref()).as_bytes());
     }
     let _ = writeln!(io::stdout(), "{}", addresses.ready_line());
 

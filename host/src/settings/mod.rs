@@ -18,7 +18,7 @@ use tracing::level_filters::LevelFilter;
 
 use sources::Environment;
 pub use values::{
-    AccountWeights, Bytes, DialectName, Listen, LogFormat, Networks, Period, Setting, Weight, milliseconds,
+    AccountWeights, Bytes, DialectName, Listen, LogFormat, Names, Networks, Period, Setting, Weight, milliseconds,
 };
 
 /// A setting's key, and the value of the flag of that name if it was given.
@@ -62,8 +62,18 @@ settings! {
     ssh: Listen = "127.0.0.1:2222",
     /// Where to listen for telnet.
     telnet: Listen = "127.0.0.1:2323",
-    /// Where to serve the health check and the metrics.
+    /// Where to serve the terminal page, the health check and the metrics.
     web: Listen = "127.0.0.1:8080",
+    /// Whether to serve that page.
+    web_terminal: bool = "true",
+    /// The host names that it is reached by, apart from localhost and addresses.
+    web_names: Names = "",
+    /// The PEM file of the certificates that the web listener serves TLS with.
+    web_certificate: Option<PathBuf> = "",
+    /// The PEM file of their private key, unless it is in the same.
+    web_key: Option<PathBuf> = "",
+    /// How long any session waits for its browser tab to come back.
+    web_grace: Duration = "2m",
     /// Whether to offer the weak algorithms that old SSH clients need.
     ssh_old_algorithms: bool = "false",
     /// The character set of terminals on SSH.
@@ -126,6 +136,8 @@ settings! {
     session_cpu_limit: Duration = "0",
     /// How long a session may wait for an entry; 0 is for ever.
     idle_limit: Duration = "0",
+    /// How long a session whose line has dropped is kept to be resumed; 0 is not at all.
+    resume: Duration = "0",
     /// How many visitors may be logged on as GUEST at once.
     guests: usize = "0",
     /// The system that a guest starts in.
@@ -182,8 +194,11 @@ impl Settings {
             for (key, text) in sources::read_file(&file)? {
                 settings.set(&key, &text).with_context(|| format!("in {}", file.display()))?;
             }
-            // The file must mean the same folder wherever the command is run.
-            settings.data = settings.data.map(|data| file.parent().unwrap_or(Path::new("")).join(data));
+            // The file must mean the same paths wherever the command is run.
+            for path in [&mut settings.data, &mut settings.web_certificate, &mut settings.web_key].into_iter().flatten()
+            {
+                *path = file.parent().unwrap_or(Path::new("")).join(&path);
+            }
         }
         for (variable, key, value) in environment.settings() {
             let text = value.to_str().context("the value is not UTF-8");
@@ -248,6 +263,7 @@ impl Settings {
             sessions: self.account_sessions as u64,
             cpu_ms: milliseconds(self.session_cpu_limit),
             idle_ms: milliseconds(self.idle_limit),
+            resume_ms: milliseconds(self.resume),
         };
         HostSettings { host_memory, limits, has_spare_workers: true, ..self.host_settings() }
     }

@@ -72,6 +72,20 @@ impl Setting for Networks {
     }
 }
 
+/// Host names in lower case, each perhaps with a port.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Names(pub Vec<String>);
+
+impl Setting for Names {
+    fn parse(text: &str) -> Result<Self> {
+        let names: Vec<_> = text.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_lowercase).collect();
+        let is_name =
+            |name: &String| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._:[]".contains(&byte));
+        ensure!(names.iter().all(is_name), "expected names such as basic.example.org, with no https:// or path");
+        Ok(Self(names))
+    }
+}
+
 /// Rounded up, since zero may mean no limit.
 pub fn milliseconds(time: Duration) -> u64 {
     time.as_nanos().div_ceil(1_000_000) as u64

@@ -11,7 +11,7 @@ use timeshare_accounts::{
 use timeshare_spool::print::Action;
 
 use super::node::{self, Node};
-use super::tree::{Text, Tree};
+use super::reading::{Text, Tree};
 use super::{denied, missing};
 use crate::transfer::text::Lines;
 

@@ -9,7 +9,7 @@ use timeshare_spool::tape::library::{self, Image, Reel, Upload, Viewed};
 use super::listing::Listing;
 use super::node::Node;
 use super::printout::Printout;
-use super::tree::{Text, Tree};
+use super::reading::{Text, Tree};
 use super::{denied, status_of};
 
 pub enum Open {

@@ -7,7 +7,7 @@ use timeshare_spool::tape::library;
 
 use super::missing;
 use super::node::{Node, REEL_SUFFIX, SPOOL, TAPES};
-use super::tree::Tree;
+use super::reading::Tree;
 use crate::transfer::names::{self, Spelling};
 use crate::transfer::{Part, Saved};
 

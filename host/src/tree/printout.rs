@@ -4,7 +4,7 @@ use anyhow::Result;
 use timeshare_spool::print::{Job, PageReader, Rendition, Style};
 
 use super::missing;
-use super::tree::Tree;
+use super::reading::Tree;
 
 /// How much is kept behind the place of reading, for a client whose requests are a little out of order.
 const KEPT: usize = 1 << 20;

@@ -58,6 +58,7 @@ fn manage_accounts(host: &TestHost) {
         json!({
             "account": "SHOP", "dialect": "easy", "operator": true, "time_zone": "Asia/Tokyo",
             "privilege": 2, "tied": false, "tied_sftp": false, "disabled": false, "files": 0, "used": 0, "quota": 1 << 20,
+            "limits": { "memory": null, "sessions": null, "cpu_ms": null, "idle_ms": null, "resume_ms": null },
             "logons": [{ "logon": "SHOP", "operator": true, "port": null, "has_password": false,
               "must_change_password": false, "disabled": false, "keys": [key.trim()] }],
         })

@@ -3,6 +3,7 @@
 mod access;
 mod accounts;
 mod backup;
+mod browser;
 mod clients;
 mod console;
 mod dates;
@@ -20,6 +21,7 @@ mod locks;
 mod nord;
 mod operating;
 mod printers;
+mod resuming;
 mod running;
 mod safety;
 mod saved_files;

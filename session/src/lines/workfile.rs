@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 use timeshare_interp::lines::{Language, Line, split_number};
 use timeshare_interp::{Budget, Lease, OverBudget};
 
+use crate::Unsaved;
+
 #[derive(Debug)]
 pub(super) struct Workfile {
     /// Typing keeps these in order of number, but a file that is loaded keeps the order that it has.
@@ -99,6 +101,22 @@ impl Workfile {
 
     pub(super) fn lines(&self) -> &[WorkLine] {
         &self.lines
+    }
+
+    pub(super) fn unsaved(&self, name: &str) -> Unsaved {
+        Unsaved { name: name.into(), lines: self.lines.iter().map(|line| line.text.clone()).collect() }
+    }
+
+    /// Replaces all the lines by those of an earlier session, and says whether they fit.
+    pub(super) fn take_back(&mut self, work: &Unsaved, language: &Language) -> bool {
+        let mut highest = 0;
+        let line = |text: &Vec<u8>| {
+            let line =
+                WorkLine::numbered(text, language).unwrap_or_else(|| WorkLine::supplied(highest + 1, text.clone()));
+            highest = highest.max(line.number);
+            line
+        };
+        self.set(work.lines.iter().map(line).collect()).is_ok()
     }
 
     /// Whether each number is higher than the one before it.

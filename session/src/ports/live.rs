@@ -7,7 +7,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use timeshare_interp::{Budget, Machine, Program};
 
-use super::PortInfo;
+use super::{Entry, PortInfo};
 use crate::Host;
 use crate::scheduler::Gauge;
 use crate::terminal::{Footage, Remote};
@@ -60,7 +60,7 @@ pub struct Live {
     pub info: PortInfo,
     /// A number that no other connection to this host has had, as a port may have.
     pub serial: u64,
-    terminal: Remote,
+    pub(crate) terminal: Remote,
     activity: Arc<Activity>,
 }
 
@@ -130,15 +130,31 @@ impl Live {
     }
 }
 
+impl Entry {
+    fn live(&self, serial: u64, wanted: impl Fn(&PortInfo) -> bool) -> Option<Live> {
+        Some(Live {
+            info: self.described(wanted)?,
+            serial,
+            terminal: self.terminal.clone(),
+            activity: self.activity.clone()?,
+        })
+    }
+}
+
 impl Host {
     /// The logged-on sessions that `wanted` picks, by port.
     pub fn live(&self, wanted: impl Fn(&PortInfo) -> bool) -> Vec<Live> {
-        let live = self.ports.entries.iter().filter_map(|entry| {
-            let (info, activity) = (entry.info.as_ref().filter(|info| wanted(info))?.clone(), entry.activity.clone()?);
-            Some(Live { info, serial: *entry.key(), terminal: entry.terminal.clone(), activity })
-        });
-        let mut live: Vec<_> = live.collect();
+        let mut live: Vec<_> =
+            self.ports.entries.iter().filter_map(|entry| entry.live(*entry.key(), &wanted)).collect();
         live.sort_unstable_by_key(|live| live.info.port);
         live
+    }
+
+    /// The detached sessions that wait for a logon.
+    pub(crate) fn detached_of(&self, logon: &timeshare_accounts::LogonName) -> Vec<Live> {
+        let keys = self.ports.resumable.get(logon).map(|keys| keys.clone()).unwrap_or_default();
+        let entries = keys.into_iter().filter_map(|key| self.ports.entries.get(&key));
+        let detached = entries.filter(|entry| entry.terminal.detached().is_some());
+        detached.filter_map(|entry| entry.live(*entry.key(), |info| info.logon == *logon)).collect()
     }
 }

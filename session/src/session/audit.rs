@@ -7,7 +7,7 @@ use super::Session;
 impl Session {
     /// Records something that the user did. The session's next output waits for the record.
     pub async fn audit(&self, kind: EventKind, account: Option<&str>, what: &str) {
-        let event = Event::new(kind, Some(self.person().logon.as_str()), self.peer(), account, what);
+        let event = Event::new(kind, Some(self.person().logon.as_str()), &self.peer(), account, what);
         self.workspace.view().audit(event).await;
     }
 

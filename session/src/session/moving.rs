@@ -58,6 +58,7 @@ impl Session {
         self.person.get_or_insert_with(|| Box::new(before));
         (self.zone, self.has_arrived) = (OnceLock::new(), true);
         place.into_iter().for_each(|place| self.take_place(place));
+        self.seat.terminal.set_identity(&self.identity);
         self.start_meter();
         self.set_dialect(dialect);
         Ok(())

@@ -73,6 +73,11 @@ impl TypeAhead {
         }
     }
 
+    /// Goes on from the line end that another has come to.
+    pub fn follow(&mut self, other: &Self) {
+        self.after_return = other.after_return;
+    }
+
     pub fn took_line_feed(&self) -> bool {
         self.took_line_feed
     }

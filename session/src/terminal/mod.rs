@@ -12,8 +12,11 @@ mod function_keys;
 mod input;
 mod keys;
 mod line;
+mod model;
 mod old_line;
 mod output;
+mod recording;
+mod resuming;
 mod tail;
 #[cfg(test)]
 mod tests;
@@ -23,7 +26,7 @@ mod whole_screen;
 
 use std::future::poll_fn;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
@@ -33,6 +36,7 @@ use tokio::sync::Notify;
 
 pub use coding::Parity;
 use discipline::Discipline;
+pub use discipline::User;
 pub(crate) use discipline::{Reply, knows_ansi};
 pub use editor::LINE_LIMIT;
 pub(crate) use form::{Entry, Form};
@@ -40,6 +44,7 @@ pub(crate) use function_keys::Keyboard;
 pub use input::TYPE_AHEAD_LIMIT;
 pub use keys::KeySet;
 pub use line::Line;
+pub use model::Model;
 pub(crate) use output::{Carriage, Stream};
 pub use output::{OUTPUT_LIMIT, Output};
 pub use tail::Footage;
@@ -123,7 +128,8 @@ pub fn open(setup: TerminalSetup) -> (Terminal, Line) {
     let shared = Arc::new(Shared {
         mode: setup.mode,
         discipline: Mutex::new(Discipline::new(&setup)),
-        peer: setup.peer,
+        peer: Mutex::new(setup.peer),
+        carrier: Mutex::default(),
         waiting: Mutex::default(),
         broken: AtomicBool::new(false),
         hung_up: AtomicBool::new(false),
@@ -137,7 +143,8 @@ pub fn open(setup: TerminalSetup) -> (Terminal, Line) {
 
 struct Shared {
     mode: Mode,
-    peer: String,
+    peer: Mutex<String>,
+    carrier: Mutex<Weak<line::Carrier>>,
     discipline: Mutex<Discipline>,
     waiting: Mutex<Waiting>,
     broken: AtomicBool,
@@ -164,6 +171,7 @@ impl Shared {
         let mut discipline = self.discipline.lock();
         let before = discipline.readiness();
         let result = change(&mut discipline);
+        discipline.record_backlog();
         discipline.advance();
         let after = discipline.readiness();
         drop(discipline);
@@ -221,8 +229,8 @@ impl Terminal {
         self.0.mode
     }
 
-    pub(crate) fn peer(&self) -> &str {
-        &self.0.peer
+    pub(crate) fn peer(&self) -> String {
+        self.0.peer.lock().clone()
     }
 
     pub(crate) fn size(&self) -> Size {
@@ -379,6 +387,7 @@ impl Drop for Asking<'_> {
 impl Drop for Terminal {
     fn drop(&mut self) {
         self.0.change(Discipline::close);
+        self.0.wants_input.notify_waiters();
         *self.0.waiting.lock() = Waiting::default();
     }
 }

@@ -39,6 +39,10 @@ impl Tail {
         self.bytes.shrink_to(limit);
     }
 
+    pub fn bytes(&self) -> Vec<u8> {
+        self.bytes.iter().copied().collect()
+    }
+
     fn is_watched(&self) -> bool {
         self.looked_at.is_some_and(|at| at.elapsed() < LAPSE)
     }
@@ -61,9 +65,15 @@ impl Remote {
         was_watched
     }
 
-    /// The next user of this terminal is not watched, and inherits nothing to be seen.
+    /// The next user of this terminal is not watched, and inherits nothing to be seen or resumed.
     pub(crate) fn forget_screen(&self) {
-        self.0.discipline.lock().tail = Tail::default();
+        let mut discipline = self.0.discipline.lock();
+        let was_detached = discipline.is_detached();
+        (discipline.tail, discipline.keeping) = (Tail::default(), None);
+        drop(discipline);
+        if was_detached {
+            self.hang_up();
+        }
     }
 
     pub(crate) fn footage(&self, offset: u64) -> Option<Footage> {

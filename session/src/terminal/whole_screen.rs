@@ -46,6 +46,7 @@ impl WholeScreen<'_> {
             }
             (!keys.is_empty()).then_some(Ok(keys))
         });
+        let keys = self.session.unless_abandoned(keys);
         first_of(keys, self.session.host().scheduler.sleep(patience)).await.unwrap_or(Ok(Ok(Vec::new())))?
     }
 

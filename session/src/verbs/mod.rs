@@ -82,6 +82,12 @@ pub(crate) static COMMON: &[Verb] = &[
         run: |session, rest| Box::pin(settings::stop_on_error(session, rest)),
     },
     Verb {
+        name: "DETACH",
+        usage: "DETACH",
+        summary: "Leaves the terminal and keeps the session, which your next logon is asked whether to resume.",
+        run: |session, rest| Box::pin(settings::detach(session, rest)),
+    },
+    Verb {
         name: "OFF",
         usage: "OFF",
         summary: "Logs off. So does Ctrl-D on an empty line.",

@@ -23,6 +23,7 @@ pub(super) async fn who(session: &mut Session, name: &str) -> Result<Outcome, In
         let may_see_address = session.identity().operator || info.logon == session.person().logon;
         let line = if may_see_address { &info.peer } else { first_word(&info.peer).0 };
         let kind = match info.mode {
+            Mode::Interactive if info.is_detached => " (detached)",
             Mode::Interactive => "",
             Mode::Job => " (job)",
             Mode::Command => " (command)",

@@ -15,7 +15,7 @@ pub(super) async fn password(session: &mut Session, rest: &str) -> Result<Outcom
         return fail(session, "The new passwords differ. Nothing was changed.").await;
     }
     let (host, logon) = (session.host().clone(), session.identity().logon.clone());
-    if host.check_password(logon.as_str(), &old, session.peer()).await.is_none() {
+    if host.check_password(logon.as_str(), &old, &session.peer()).await.is_none() {
         return fail(session, "The old password is wrong. Nothing was changed.").await;
     }
     let Ok(new) = String::from_utf8(new) else {
@@ -55,6 +55,19 @@ pub(super) async fn stop_on_error(session: &mut Session, rest: &str) -> Result<O
         return say(session, "This matters only in a job: a terminal always goes on.").await;
     }
     Ok(SUCCESS)
+}
+
+pub(super) async fn detach(session: &mut Session, rest: &str) -> Result<Outcome, Interrupt> {
+    if !rest.is_empty() {
+        return Ok(WRONG_USAGE);
+    }
+    let Some(period) = session.terminal().period().filter(|_| !session.terminal().is_scripted()) else {
+        return fail(session, "Only a terminal can be detached, in an account that the operator has set to resume.")
+            .await;
+    };
+    let period = jiff::SignedDuration::try_from(period).unwrap_or_default();
+    say(session, &format!("Detached from port {}. Log on within {period:#} to resume.", session.port())).await?;
+    session.detach().await.map(|()| SUCCESS)
 }
 
 pub(super) async fn off(session: &mut Session, rest: &str) -> Result<Outcome, Interrupt> {

@@ -1,5 +1,7 @@
 //! A drive with a reel on it, which one session holds.
 
+use std::iter::repeat;
+
 use timeshare_accounts::store::{Batch, Holder, LockName};
 use timeshare_accounts::tables::{DRIVES, Lock, StreamWriter, View, encode};
 use timeshare_accounts::{self as accounts, Workspace};
@@ -80,13 +82,18 @@ impl Drive {
         let is_same =
             |last: &&Place| name.is_none() && (last.reel.stream, last.reel.writes) == (reel.stream, reel.writes);
         let place = last.filter(is_same).cloned().unwrap_or_else(|| Place::start_of(reel.clone()));
-        for number in 0..settings.drives {
+        // A refusal may end a detached session, so drives that are in use are asked for only if all are.
+        for (number, insists) in [false, true].into_iter().flat_map(|insists| (0..settings.drives).zip(repeat(insists)))
+        {
             let key = number.to_string();
-            let lock =
-                match Lock::take(&view.store, LockName { file: DRIVES, key: key.as_bytes().into() }, holder).await {
-                    Err(accounts::Error::InUse) => continue,
-                    lock => lock?,
-                };
+            let name = LockName { file: DRIVES, key: key.as_bytes().into() };
+            if !insists && view.store.holder(&name).await?.is_some() {
+                continue;
+            }
+            let lock = match Lock::take(&view.store, name, holder).await {
+                Err(accounts::Error::InUse) => continue,
+                lock => lock?,
+            };
             let mut batch = Batch::default();
             batch.put(DRIVES, key, encode(&Taker { holder: holder.0, port }));
             view.apply(batch).await?;

@@ -285,6 +285,10 @@ impl Store for SqliteStore {
         Ok(self.locks.claimed())
     }
 
+    async fn contested(&self, holder: Holder) {
+        self.locks.contested(holder).await;
+    }
+
     async fn holder(&self, name: &LockName) -> Result<Option<Holder>> {
         Ok(self.locks.holder(name))
     }

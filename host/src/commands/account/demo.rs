@@ -4,12 +4,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use include_dir::{Dir, include_dir};
-use timeshare_accounts::AccountName;
+use timeshare_accounts::{AccountChange, AccountName};
 use timeshare_session::terminal::Mode;
 
 use crate::commands::listing::print;
 use crate::control::job::{self, Job};
-use crate::control::transfer;
+use crate::control::{Request, ask, transfer};
 use crate::local::{self, RepeatArgs};
 use crate::settings::Settings;
 use crate::transfer::Folder;
@@ -22,6 +22,7 @@ const SET_UP: &[u8] = b"BASIC BP *\nCATALOG BP *\n";
 
 /// Puts the demonstration's files in a new account, and catalogs its programs.
 pub fn install(settings: &Settings, account: AccountName) -> Result<()> {
+    ask::<()>(settings, Request::SetAccount { account: account.clone(), change: AccountChange::resuming() })?;
     let unpacked = tempfile::tempdir().context("cannot make a temporary folder")?;
     FILES.extract(unpacked.path()).context("cannot unpack the demonstration")?;
     let folder = Folder::survey(unpacked.path(), None)?;

@@ -23,6 +23,9 @@ pub struct Args {
     /// How long a session may wait for an entry, such as 30m, 0 for ever, or `default`
     #[arg(long, group = "change", value_name = "TIME", value_parser = or_default(time))]
     idle_limit: Option<Change<u64>>,
+    /// How long a session whose line has dropped is kept to be resumed, such as 10m, 0 for not at all, or `default`
+    #[arg(long, group = "change", value_name = "TIME", value_parser = or_default(time))]
+    resume: Option<Change<u64>>,
 }
 
 impl Args {
@@ -32,6 +35,7 @@ impl Args {
             sessions: self.sessions.unwrap_or_default(),
             cpu_ms: self.cpu_limit.unwrap_or_default(),
             idle_ms: self.idle_limit.unwrap_or_default(),
+            resume_ms: self.resume.unwrap_or_default(),
         }
     }
 }
@@ -41,5 +45,5 @@ fn count(text: &str) -> Result<u64> {
 }
 
 fn time(text: &str) -> Result<u64> {
-    Duration::parse(text).map(milliseconds)
+    Duration::parse(if text.eq_ignore_ascii_case("off") { "0" } else { text }).map(milliseconds)
 }

@@ -53,6 +53,7 @@ impl Page for Users {
         let (user @ User { id, account, from, program, state, weight, logon, dialect, .. }, share) = &self.rows[row];
         let address = from.split_once(' ').and_then(|(_, peer)| peer.rsplit_once(':')).map_or(&from[..], |(it, _)| it);
         let (line, cpu) = (or_blank(user.line), format!("{:.1}", user.cpu_ms as f64 / 1e3));
+        let address = if user.detached { "detached" } else { address };
         cells![id, account, address, program, line, state, share, cpu, size(user.memory), weight, logon, dialect, from]
     }
 

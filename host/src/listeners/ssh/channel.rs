@@ -71,7 +71,7 @@ pub async fn serve(
         _ = deliver => {}
         () = listen => {}
     }
-    line.hang_up();
+    line.disconnect();
 }
 
 /// Sends the session's output as fast as the client takes it.

@@ -21,7 +21,7 @@ use tokio::net::TcpStream;
 use tokio::sync::Notify;
 use tokio::time::timeout;
 
-use super::{KEEPALIVE_PROBES, Place, Service, probe_when_silent};
+use super::{Place, Service, hang_up_when_dead};
 use crate::settings::Settings;
 use protocol::{Event, Protocol};
 
@@ -64,7 +64,8 @@ impl Service for Telnet {
         let setup = TerminalSetup { echo: false, ..TerminalSetup::new(Mode::Interactive, format!("telnet {peer}")) };
         let (terminal, line) = terminal::open(setup);
         line.set_coding(self.code_page, self.parity);
-        let session = self.host.start(terminal, Start { identity: None, task: Task::Converse, stop_on_error: false });
+        // The session may outlast the connection.
+        drop(self.host.start(terminal, Start { identity: None, task: Task::Converse, stop_on_error: false }));
         let connection = Connection {
             stream,
             line,
@@ -72,8 +73,7 @@ impl Service for Telnet {
             has_replies: Notify::new(),
             has_sent: Notify::new(),
         };
-        let (_status, result) = tokio::join!(session, connection.run(place));
-        Ok(result?)
+        Ok(connection.run(place).await?)
     }
 }
 
@@ -81,11 +81,7 @@ fn tune(stream: &TcpStream, keepalive: Duration) -> io::Result<()> {
     // Clients follow an interrupt with a command sent as urgent data, which would otherwise lose a byte.
     sockopt::set_socket_oobinline(stream, true)?;
     sockopt::set_socket_send_buffer_size(stream, SEND_BUFFER)?;
-    let keepalive = probe_when_silent(stream, keepalive)?;
-    // Keepalives are not sent while output is unacknowledged.
-    #[cfg(target_os = "linux")]
-    sockopt::set_tcp_user_timeout(stream, keepalive.as_millis() as u32 * (KEEPALIVE_PROBES + 1))?;
-    Ok(())
+    hang_up_when_dead(stream, keepalive)
 }
 
 struct Connection {
@@ -112,7 +108,7 @@ impl Connection {
             _ = logon => Err(io::ErrorKind::ConnectionAborted.into()),
             _ = self.stream.ready(Interest::ERROR) => Err(io::ErrorKind::ConnectionReset.into()),
         };
-        self.line.hang_up();
+        self.line.disconnect();
         result?;
         // Closing with input unread would reset the connection, and the client could lose the last output.
         rustix::net::shutdown(&self.stream, rustix::net::Shutdown::Write)?;
@@ -141,6 +137,12 @@ impl Connection {
     async fn receive(&self) -> io::Result<()> {
         while self.read(|bytes| self.take(bytes)).await? {
             self.line.room().await;
+        }
+        // A client that has died must not pass for a script that has ended. It answers the probe with a reset.
+        if self.line.waits_for_logon() {
+            self.protocol.lock().probe();
+            self.has_replies.notify_one();
+            tokio::time::sleep(HALF_CLOSED_PROBE).await;
         }
         self.line.end_input();
         loop {

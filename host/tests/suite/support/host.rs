@@ -242,6 +242,13 @@ impl TestHost {
         screen
     }
 
+    /// Waits until so many sessions are detached.
+    #[track_caller]
+    pub fn expect_detached(&self, count: usize) {
+        let is_so = || self.operate("who").matches("detached").count() == count;
+        assert!(eventually(|| is_so().then_some(())).is_some(), "{}", self.operate("who"));
+    }
+
     /// A terminal logged on over telnet, with an empty workfile.
     pub fn telnet_terminal(&self, name: &str) -> Screen {
         let mut screen = self.telnet();

@@ -68,6 +68,11 @@ impl Screen {
         self.model.lock().screen().contents().lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
     }
 
+    /// Every cell with its attributes, and the cursor.
+    pub fn picture(&self) -> String {
+        self.model.lock().screen().contents_formatted()
+    }
+
     /// The top row alone, whether or not it once wrapped.
     pub fn top_row(&self) -> String {
         self.model.lock().screen().rows(0, u16::MAX).next().unwrap_or_default().trim_end().into()

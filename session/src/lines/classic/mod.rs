@@ -9,7 +9,7 @@ use timeshare_interp::lines::classic::LANGUAGE;
 use super::command::{Command, Done, Trouble, complain};
 use super::run::{Run, compile_text};
 use super::workfile::{WorkLine, Workfile};
-use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, verbs};
+use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, Unsaved, verbs};
 
 pub(crate) static DIALECT: Dialect = Dialect {
     name: "classic",
@@ -132,6 +132,15 @@ impl CommandLevel for Classic {
 
     async fn close(&mut self, session: &mut Session) {
         self.forget_run(session).await;
+    }
+
+    fn workfile(&self) -> Unsaved {
+        self.workfile.unsaved(self.name.as_deref().unwrap_or_default())
+    }
+
+    fn take_back(&mut self, work: &Unsaved) -> bool {
+        self.name = Some(work.name.clone()).filter(|name| !name.is_empty());
+        self.workfile.take_back(work, &LANGUAGE)
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

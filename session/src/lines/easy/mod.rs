@@ -18,7 +18,7 @@ use timeshare_interp::lines::split_number;
 
 use super::command::{Done, Trouble, complain};
 use super::workfile::{WorkLine, Workfile};
-use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status};
+use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, Unsaved};
 
 pub(crate) static DIALECT: Dialect = Dialect {
     name: "easy",
@@ -169,6 +169,16 @@ impl CommandLevel for Easy {
         self.mode = Mode::Commands;
         session.remark(b"STOP\n").await?;
         self.after_common_verb(session).await
+    }
+
+    fn workfile(&self) -> Unsaved {
+        self.workfile.unsaved(self.name.as_ref().map_or("", |file| &file.name))
+    }
+
+    fn take_back(&mut self, work: &Unsaved) -> bool {
+        self.name = (!work.name.is_empty()).then(|| FileName { name: work.name.clone(), ..FileName::default() });
+        self.mode = Mode::Commands;
+        self.workfile.take_back(work, &LANGUAGE)
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

@@ -22,7 +22,7 @@ use self::source::Source;
 use super::command::{Done, Trouble};
 use super::workfile::WorkLine;
 use crate::terminal::KeySet;
-use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, verbs};
+use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, Unsaved, verbs};
 
 pub(crate) static DIALECT: Dialect = Dialect {
     name: "nord",
@@ -191,6 +191,17 @@ impl CommandLevel for Nord {
 
     async fn close(&mut self, session: &mut Session) {
         self.end_run(session).await;
+    }
+
+    fn workfile(&self) -> Unsaved {
+        self.source.workfile.unsaved(&self.name)
+    }
+
+    fn take_back(&mut self, work: &Unsaved) -> bool {
+        self.name.clone_from(&work.name);
+        // A faulty line is kept, as when it is typed.
+        work.lines.iter().for_each(|text| _ = source::numbered(text).and_then(|line| self.enter(line)));
+        self.source.workfile.lines().len() == work.lines.len()
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

@@ -23,7 +23,7 @@ use self::entry::Sequence;
 use self::programs::Programs;
 use super::command::{Done, Trouble, complain};
 use super::workfile::{WorkLine, Workfile};
-use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, Topic};
+use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, Topic, Unsaved};
 
 pub(crate) static DIALECT: Dialect = Dialect {
     name: "ubasic",
@@ -171,6 +171,15 @@ impl CommandLevel for Ubasic {
         self.sequence = None;
         self.added.clear();
         Ok(())
+    }
+
+    fn workfile(&self) -> Unsaved {
+        self.workfile.unsaved(&self.name.file.name)
+    }
+
+    fn take_back(&mut self, work: &Unsaved) -> bool {
+        self.name = Name::parse(&work.name).unwrap_or_default();
+        self.workfile.take_back(work, &LANGUAGE)
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

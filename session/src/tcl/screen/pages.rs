@@ -178,7 +178,13 @@ impl Screen {
         let is_first = self.level.pages.sheet(sink).stage == Stage::NotBegun;
         let mut start = Vec::new();
         if self.is_on_screen(session, sink) {
-            if !is_first && self.waits() && self.read_key(session).await? == CTRL_X && !self.is_break_off() {
+            // Without a line, a posting that reports as it goes must not stop at the foot of a page.
+            if !is_first
+                && self.waits()
+                && !session.is_detached()
+                && self.read_key(session).await? == CTRL_X
+                && !self.is_break_off()
+            {
                 return Err(Interrupt::Break);
             }
             self.owes_line_end = false;

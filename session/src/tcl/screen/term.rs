@@ -94,5 +94,6 @@ async fn term(tcl: &mut Tcl, session: &mut Session, fields: &str) -> Done {
         return tcl.say(session, description).await;
     }
     tcl.screen.term = tcl.screen.term.changed(fields).map_err(Trouble::refused)?;
+    tcl.screen.term.terminal.into_iter().for_each(|terminal| session.terminal().name_kind(terminal));
     Ok(())
 }

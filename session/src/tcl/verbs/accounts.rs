@@ -22,7 +22,7 @@ pub(super) async fn log_to(tcl: &mut Tcl, session: &mut Session, sentence: &Sent
     session.not_for_guests("move to another account")?;
     let host = session.host().clone();
     let identity = match password {
-        Some(password) => host.check_password(&name, password, session.peer()).await,
+        Some(password) => host.check_password(&name, password, &session.peer()).await,
         None if is_named(session.identity(), &name) => Some(session.identity().clone()),
         None if session.identity().operator => {
             let identity = host.accounts().identity(&name).await?;
@@ -39,7 +39,7 @@ pub(super) async fn log_to(tcl: &mut Tcl, session: &mut Session, sentence: &Sent
         }
         None => {
             let password = secret(tcl, session, "PASSWORD: ").await?;
-            host.check_password(&name, &password, session.peer()).await
+            host.check_password(&name, &password, &session.peer()).await
         }
     };
     let identity = identity.ok_or_else(|| Trouble::failed("WRONG NAME OR PASSWORD"))?;

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod field;
+mod keeping;
 mod sintran;
 mod takeover;
 
@@ -19,6 +20,7 @@ use super::view::View;
 use super::{Mode, Size, TerminalSetup};
 use crate::encoding::{Transcoder, UTF8_MARK, unpadded};
 use field::Field;
+pub use keeping::User;
 
 const CTRL_C: u8 = 0x03;
 /// Notices are refused once this much output waits. It is above the session's limit, so that a busy screen gets them.
@@ -97,6 +99,9 @@ pub(super) struct Discipline {
     /// When a keyboard finished the latest entry.
     pub entered: Option<Instant>,
     takeover: Option<Box<takeover::Takeover>>,
+    pub keeping: Option<Box<keeping::Keeping>>,
+    /// Counts the lines that it has had. Any but the latest is cut off from it.
+    pub lines: u32,
 }
 
 impl Discipline {
@@ -131,12 +136,14 @@ impl Discipline {
             tail: Tail::default(),
             entered: None,
             takeover: None,
+            keeping: None,
+            lines: 0,
         }
     }
 
     pub fn readiness(&self) -> Readiness {
         Readiness {
-            output: self.queue.len() > 0 || self.closed,
+            output: self.queue.len() > 0 || self.closed || self.has_replay(),
             output_room: self.has_output_room(),
             input_room: self.type_ahead.has_room(),
             asked: self.asked,
@@ -150,6 +157,10 @@ impl Discipline {
             Question::Open(_) => Some("input"),
             _ => None,
         }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed
     }
 
     pub fn is_tty(&self) -> bool {
@@ -206,6 +217,9 @@ impl Discipline {
 
     pub fn resize(&mut self, size: Size) {
         let old = std::mem::replace(&mut self.size, size);
+        if size != old {
+            self.record_size();
+        }
         if size.columns == old.columns {
             return;
         }
@@ -234,11 +248,14 @@ impl Discipline {
     }
 
     pub fn take_output(&mut self) -> Poll<Option<Output>> {
+        if self.has_replay() {
+            return Poll::Ready(Some(Output::Data(self.take_replay())));
+        }
         match self.queue.pop() {
             None if !self.closed => Poll::Pending,
             output => {
                 if let Some(Output::Data(bytes) | Output::Error(bytes)) = output.as_ref().filter(|_| self.tty) {
-                    self.tail.push(bytes);
+                    self.record(bytes);
                 }
                 Poll::Ready(output)
             }

@@ -2,13 +2,7 @@
 //!
 //! russh-sftp gives only the packets: its own server would run on an I/O thread, and reads on after a broken frame.
 
-mod changes;
-mod handles;
-mod listing;
-mod node;
-mod printout;
 mod requests;
-mod tree;
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -16,12 +10,12 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use bytes::{Buf, Bytes, BytesMut};
 use russh_sftp::protocol::{Packet, StatusCode};
-use timeshare_accounts::{Error, Identity};
 use timeshare_session::{Interrupt, Service, Session, Status, Task};
 use timeshare_spool::tape;
 use tokio::sync::{Mutex, mpsc};
 
 use self::requests::Server;
+use crate::tree::{admit, status_of};
 
 /// The name of the subsystem.
 pub const NAME: &str = "sftp";
@@ -31,32 +25,6 @@ const MAX_PACKET: usize = 256 << 10;
 const QUEUE: usize = 8;
 
 type Work<'a> = Pin<Box<dyn Future<Output = Result<Status, Interrupt>> + Send + 'a>>;
-
-/// A refusal that has a status of its own in the protocol.
-#[derive(Debug, thiserror::Error)]
-#[error("{1}")]
-struct Refusal(StatusCode, String);
-
-fn denied(cause: impl Into<String>) -> anyhow::Error {
-    Refusal(StatusCode::PermissionDenied, cause.into()).into()
-}
-
-fn missing() -> anyhow::Error {
-    Error::NoSuchFile.into()
-}
-
-fn status_of(error: &anyhow::Error) -> StatusCode {
-    if let Some(Refusal(code, _)) = error.downcast_ref() {
-        return *code;
-    }
-    match (error.downcast_ref(), error.downcast_ref()) {
-        (Some(Error::NoSuchFile), _) | (_, Some(tape::Error::NoSuchReel(_))) => StatusCode::NoSuchFile,
-        (Some(Error::PasswordNeeded | Error::ReadOnly), _) | (_, Some(tape::Error::Protected(_))) => {
-            StatusCode::PermissionDenied
-        }
-        _ => StatusCode::Failure,
-    }
-}
 
 /// The channel's ends of an SFTP session.
 pub struct Pipes {
@@ -158,20 +126,4 @@ impl Sftp {
             input.extend_from_slice(&piece);
         }
     }
-}
-
-/// The session's rights as they are now, provided that they include SFTP.
-async fn admit(session: &Session) -> Result<Identity> {
-    let identity = session.host().accounts().warranted(&session.identity().warrant()).await?.ok_or(Error::Removed)?;
-    let account = &identity.account;
-    if !identity.may_transfer() {
-        return Err(denied(match identity.must_change_password {
-            true => "The password must be changed first. Log on with ssh to do that.",
-            false => "A guest or a disabled logon has no SFTP.",
-        }));
-    }
-    if identity.tied && !identity.tied_sftp {
-        return Err(denied(format!("The account {account} is tied to its logon PROC or program, and has no SFTP.")));
-    }
-    Ok(identity)
 }

@@ -8,12 +8,8 @@ use russh_sftp::protocol::{Attrs, Data, File, FileAttributes, Handle, Name, Open
 use timeshare_accounts::Error;
 use timeshare_session::Session;
 
-use super::handles::{Open, if_present};
-use super::listing::Listing;
-use super::node::{self, Node};
-use super::printout::Printout;
-use super::tree::Tree;
-use super::{MAX_PACKET, admit};
+use super::MAX_PACKET;
+use crate::tree::{Listing, Node, Open, Printout, Tree, admit, if_present, node};
 
 const MAX_HANDLES: usize = 64;
 /// The most lengths of printouts that are remembered.
