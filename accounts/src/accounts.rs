@@ -10,7 +10,7 @@ use crate::credentials::Hasher;
 use crate::error::within;
 use crate::logons::check_free;
 use crate::records::{ACCOUNTS, AccountRecord, Entry, LOGONS, LogonRecord, SECRETS};
-use crate::store::{Batch, SqliteStore, Store, SyncMode};
+use crate::store::{Batch, Database, PostgresStore, SqliteStore, Store, SyncMode};
 use crate::view::{View, encode};
 use crate::workspace::remove_abandoned_files;
 use crate::{
@@ -154,6 +154,12 @@ impl Accounts {
     /// gets [`Error::FolderInUse`].
     pub async fn open(data_dir: impl AsRef<Path>, options: StoreOptions) -> Result<Self> {
         let store = SqliteStore::open(data_dir.as_ref(), options.sync)?.limited_to(options.host_quota);
+        Self::on_store(Arc::new(store), options).await
+    }
+
+    /// Joins the hosts that keep their accounts in a PostgreSQL database, making its tables if need be.
+    pub async fn join(database: &Database, options: StoreOptions) -> Result<Self> {
+        let store = PostgresStore::open(database, options.sync, options.host_quota).await?;
         Self::on_store(Arc::new(store), options).await
     }
 

@@ -69,6 +69,9 @@ pub enum Error {
     /// Recent writes did not reach the disk. The store takes no more until the host is restarted.
     #[error("the store could not save its latest changes, and takes no more until the host restarts: {0}")]
     CommitFailed(String),
+    /// A write that was under way may or may not have been stored.
+    #[error("this host was out of touch with its database for too long, and has lost its locks")]
+    Expelled,
     #[error("the store is closed")]
     Closed,
     /// The operating system or the database refused something.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use crate::records::{ACCOUNTS, AccountRecord};
-use crate::store::{Holder, LockName};
+use crate::store::LockName;
 use crate::tables::Lock;
 use crate::{AccountName, Accounts, Error, Identity, NewAccount, Result};
 
@@ -111,10 +111,7 @@ impl Accounts {
     /// Takes a seat if it is free, and removes what a visitor has left there.
     async fn clear_seat(&self, name: &AccountName) -> Result<Option<Lock>> {
         let seat = LockName { file: ACCOUNTS, key: name.as_ref().into() };
-        let lock = match Lock::take(&self.0.store, seat, Holder::random()).await {
-            Err(Error::InUse) => return Ok(None),
-            lock => lock?,
-        };
+        let Some(lock) = Lock::try_take(&self.0.store, seat).await? else { return Ok(None) };
         if self.view().account(name).await?.is_some_and(|account| account.guest) {
             self.remove(name).await?;
         }

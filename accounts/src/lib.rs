@@ -15,6 +15,7 @@ mod locks;
 mod logons;
 mod names;
 mod notices;
+mod peers;
 mod ports;
 mod records;
 mod standing;
@@ -34,7 +35,7 @@ pub use limits::Limits;
 pub use logons::{Identity, LogonChange, LogonInfo, NewLogon};
 pub use names::{AccountName, LogonName, check_file_name, check_item_file_name, is_steering};
 pub use notices::Notice;
-pub use store::SyncMode;
+pub use store::{Database, Standing, SyncMode};
 pub use usage::Usage;
 pub use workspace::items::{
     EXECUTION_LOCKS, Index, IndexBuild, IndexInfo, IndexKey, IndexPage, Indexer, ItemChange, ItemFile, ItemFileInfo,

@@ -10,7 +10,7 @@ impl Accounts {
     }
 
     /// Takes a lock from its holder, if that still has it. The first waiter gets it.
-    pub fn release_lock(&self, lock: &ClaimedLock) {
-        self.view().store.unlock(&lock.name, lock.claim.holder);
+    pub async fn release_lock(&self, lock: &ClaimedLock) -> Result<()> {
+        self.0.store.take_away(&lock.name, lock.claim.holder).await
     }
 }

@@ -1,10 +1,12 @@
-//! Port numbers that are fixed for a logon.
+//! Port numbers: those that are fixed for a logon, and those that a host has to itself.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use crate::error::within;
 use crate::records::PORTS;
-use crate::store::Batch;
+use crate::store::{Batch, LockName};
+use crate::tables::Lock;
 use crate::view::{View, encode};
 use crate::{Accounts, Error, LogonName, Result};
 
@@ -16,6 +18,12 @@ impl Accounts {
     pub async fn fixed_ports(&self) -> Result<BTreeSet<u32>> {
         let records = self.view().scan_all(PORTS).await?;
         Ok(records.into_iter().filter_map(|(key, _)| key.try_into().ok().map(u32::from_be_bytes)).collect())
+    }
+
+    /// Keeps other hosts from a run of port numbers, unless one has it. All hosts must part the numbers alike.
+    pub async fn hold_ports(&self, numbers: &Range<u32>) -> Result<Option<Lock>> {
+        let key = [numbers.start.to_be_bytes(), numbers.end.to_be_bytes()].concat().into();
+        Lock::try_take(&self.0.store, LockName { file: PORTS, key }).await
     }
 }
 

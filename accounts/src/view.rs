@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::store::{Batch, FileId, Outcome, Record, Records, Seen, Sequence, Store};
+use crate::store::{Batch, FileId, Outcome, Record, Records, Seen, Sequence, Standing, Store};
 use crate::{Error, Result};
 
 /// How many records one step of a long scan takes.
@@ -72,6 +72,9 @@ impl View {
 
     /// Fails if the store takes no more writes. It writes nothing: the batch's condition cannot hold.
     pub async fn check_writable(&self) -> Result<()> {
+        if self.store.cluster().is_some_and(|cluster| *cluster.standing().borrow() == Standing::Away) {
+            return Err(Error::System("the database is away".into()));
+        }
         let mut batch = Batch::default();
         batch.expect_notices(u64::MAX);
         self.apply(batch).await.map(drop)

@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand};
 use crate::commands::{self, live};
 use crate::settings::{Flag, Settings};
 
-/// A time-sharing BASIC host, reached over SSH and telnet. With no command, it serves.
+/// A time-sharing BASIC host, reached by SSH, telnet or a browser. With no command, it serves.
 #[derive(Parser)]
 #[command(name = "timeshare", version, args_conflicts_with_subcommands = true)]
 pub struct Cli {
@@ -112,6 +112,9 @@ pub struct DataArgs {
     /// The data folder [default: $XDG_DATA_HOME/timeshare]
     #[arg(long, value_name = "DIR", global = true)]
     pub data: Option<PathBuf>,
+    /// A PostgreSQL database in place of the embedded store: postgres://USER@HOST/DATABASE
+    #[arg(long, value_name = "URL", global = true)]
+    pub store: Option<String>,
     /// A TOML file of settings [default: $XDG_CONFIG_HOME/timeshare/timeshare.toml, if it exists]
     #[arg(long, value_name = "FILE", global = true)]
     pub config: Option<PathBuf>,
@@ -125,7 +128,8 @@ impl DataArgs {
 
     /// Reads the settings, with further flags that override them.
     pub fn settings_with(&self, flags: &[Flag]) -> anyhow::Result<Settings> {
-        let mut settings = Settings::load(self.config.as_deref(), flags).map_err(WrongUsage::from)?;
+        let flags = [flags, &[("store", self.store.clone())]].concat();
+        let mut settings = Settings::load(self.config.as_deref(), &flags).map_err(WrongUsage::from)?;
         settings.data = self.data.clone().or(settings.data);
         Ok(settings)
     }

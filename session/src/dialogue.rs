@@ -101,10 +101,10 @@ pub(crate) async fn run(mut seat: Seat, start: Start, fixed: Repeatable) -> Stat
                 return Status::Failure;
             }
         };
-        // A store that cannot be read will say so at the session's first command.
-        let fixed_ports = Box::pin(seat.host.accounts().fixed_ports()).await.unwrap_or_default();
-        seat.port.log_on(identity.port, &fixed_ports);
-        drop(fixed_ports);
+        if let Err(error) = Box::pin(seat.port.log_on(seat.host.accounts(), identity.port)).await {
+            seat.terminal.remote().notify(&format!("The logon is refused: {error}."));
+            return Status::Failure;
+        }
         let (logon, account, port) = (identity.logon.clone(), identity.account.clone(), seat.port.number());
         tracing::info!(%logon, %account, port, peer = seat.terminal.peer(), "logged on");
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use jiff::tz::TimeZone;
 use parking_lot::RwLock;
 use timeshare_accounts::tables::{Event, EventKind};
-use timeshare_accounts::{AccountName, Accounts, GUEST, GuestSettings, Identity, Limits};
+use timeshare_accounts::{AccountName, Accounts, GUEST, GuestSettings, Identity, Limits, Standing};
 use timeshare_spool::batch::{JobSettings, Jobs};
 use timeshare_spool::print::{SpoolSettings, Spooler};
 use tokio::sync::watch;
@@ -21,6 +21,8 @@ use crate::scheduler::{NORMAL_WEIGHT, Scheduler, Share};
 use crate::session::first_of;
 use crate::terminal::{Mode, Terminal};
 use crate::{Repeatable, Shutdown, Start, Status, Verb, dialogue, verbs};
+
+const AWAY: &str = "*** THE DATABASE IS AWAY. WORK THAT NEEDS IT WILL WAIT. ***";
 
 /// How a host runs its sessions.
 #[derive(Debug, Clone)]
@@ -104,7 +106,7 @@ impl Host {
         let scheduler = Scheduler::new(settings.quantum, workers, settings.niceness);
         let scheduler = if settings.has_spare_workers { scheduler.with_spares() } else { scheduler };
         let spooler = Spooler::new(settings.spool);
-        Arc::new(Self {
+        let host = Arc::new(Self {
             jobs: Jobs::new(accounts.clone(), settings.jobs.clone()),
             guesses: Guesses::default(),
             allowances: Allowances::new(settings.host_memory),
@@ -116,7 +118,9 @@ impl Host {
             shutdown: watch::Sender::new(None),
             meters: Arc::default(),
             ports: Arc::default(),
-        })
+        });
+        host.answer_for_ports();
+        host
     }
 
     /// The accounts that it serves.
@@ -171,6 +175,9 @@ impl Host {
         fixed: Repeatable,
     ) -> impl Future<Output = Status> + use<> {
         let port = self.ports.attach(&terminal);
+        if self.accounts.standing() == Standing::Away {
+            terminal.remote().notify(AWAY);
+        }
         let share = self.share(start.identity.as_ref(), terminal.mode());
         terminal.charge_input_to(self, start.identity.as_ref());
         let host = self.clone();
@@ -239,9 +246,27 @@ impl Host {
         }
     }
 
+    /// Tells the users whenever the database goes away or comes back. It ends if this host is expelled.
+    pub async fn follow_database(&self) {
+        let Some(mut standing) = self.accounts.follow_standing() else { return std::future::pending().await };
+        let mut told = Standing::Present;
+        loop {
+            told = standing.wait_for(|now| *now != told).await.map_or(Standing::Closed, |now| *now);
+            match told {
+                Standing::Away => self.broadcast(AWAY),
+                Standing::Present => self.broadcast("*** THE DATABASE IS BACK ***"),
+                Standing::Expelled => return,
+                Standing::Closed => return std::future::pending().await,
+            }
+        }
+    }
+
     /// Warns every user, hangs up, and waits up to `grace` for the sessions to tidy up. Later ones end at once.
     pub async fn shut_down(&self, grace: Duration) {
-        self.broadcast("*** THE HOST IS SHUTTING DOWN ***");
+        self.broadcast(match self.accounts.standing() {
+            Standing::Expelled => "*** THE HOST HAS LOST ITS LOCKS. LOG ON AGAIN, AND CHECK YOUR LAST ENTRY. ***",
+            _ => "*** THE HOST IS SHUTTING DOWN ***",
+        });
         self.ports.close();
         if first_of(self.ports.emptied(), self.scheduler.sleep(grace)).await.is_err() {
             tracing::warn!(sessions = self.ports.terminals().len(), "some sessions did not end in time");

@@ -29,7 +29,7 @@ pub use dialect::{CommandLevel, DIALECTS, Dialect, FindInclude, Outcome, Status,
 pub use dialogue::{Service, Start, Task};
 pub use guesses::network;
 pub use host::{Host, HostSettings};
-pub use ports::{Doing, Figures, Live, PortInfo, RESPONSE_BOUNDS};
+pub use ports::{Dismissal, Doing, Figures, Live, PortInfo, RESPONSE_BOUNDS, remove_account};
 pub use repeatable::{BadMoment, Moment, Repeatable};
 pub use scheduler::NORMAL_WEIGHT;
 pub use session::Session;

@@ -3,6 +3,8 @@
 mod figures;
 mod live;
 mod log_off;
+mod numbers;
+mod peers;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -10,18 +12,22 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use dashmap::DashMap;
 use jiff::Timestamp;
-use parking_lot::Mutex;
-use timeshare_accounts::{AccountName, LogonName};
+use serde::{Deserialize, Deserializer, Serialize};
+use timeshare_accounts::{AccountName, Accounts, Error, LogonName};
 use tokio::sync::Notify;
 
 pub use self::figures::{Figures, RESPONSE_BOUNDS};
 pub(crate) use self::live::Activity;
 pub use self::live::{Doing, Live};
+pub use self::log_off::{Dismissal, remove_account};
+use self::numbers::{Number, Numbers};
+pub(crate) use self::peers::Delivery;
+use crate::Dialect;
 use crate::session::Assignments;
 use crate::terminal::{Mode, Remote, Terminal};
 
 /// One logged-on session.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PortInfo {
     pub port: u32,
     pub account: AccountName,
@@ -29,13 +35,21 @@ pub struct PortInfo {
     pub logon: LogonName,
     /// The logon whose rights it has now.
     pub(crate) acting_as: LogonName,
-    pub dialect: &'static str,
+    #[serde(deserialize_with = "dialect_name")]
+    pub dialect: DialectName,
     pub mode: Mode,
     pub peer: String,
     /// It has no line just now.
     pub is_detached: bool,
     pub since: Timestamp,
     pub(crate) assignments: Assignments,
+}
+
+/// Under this name, serde does not try to borrow it.
+type DialectName = &'static str;
+
+fn dialect_name<'de, D: Deserializer<'de>>(from: D) -> Result<DialectName, D::Error> {
+    Ok(Dialect::find(&String::deserialize(from)?).map_or("?", |dialect| dialect.name))
 }
 
 impl PortInfo {
@@ -72,8 +86,7 @@ pub(crate) struct Ports {
     /// By a number that no other connection ever has.
     entries: DashMap<u64, Entry>,
     connections: AtomicU64,
-    /// Whether each port number is in use.
-    taken: Mutex<Vec<bool>>,
+    numbers: Numbers,
     closed: AtomicBool,
     left: Notify,
     logged_on: AtomicUsize,
@@ -130,22 +143,15 @@ impl Ports {
 pub(crate) struct Port {
     ports: Arc<Ports>,
     key: u64,
-    number: Option<u32>,
+    number: Option<Number>,
 }
 
 impl Port {
-    /// Takes the logon's `own` number if that is free, or else the lowest that is neither in use nor `fixed`.
-    pub fn log_on(&mut self, own: Option<u32>, fixed: &BTreeSet<u32>) {
-        let mut taken = self.ports.taken.lock();
-        let is_free = |number: &u32| taken.get(*number as usize) != Some(&true);
-        let lowest = || (1..).find(|number| is_free(number) && !fixed.contains(number));
-        self.number = own.filter(is_free).or_else(lowest);
-        let at = self.number() as usize;
-        if taken.len() <= at {
-            taken.resize(at + 1, false);
-        }
-        taken[at] = true;
+    /// Takes a number: the logon's `own`, if it has one that is free.
+    pub async fn log_on(&mut self, accounts: &Accounts, own: Option<u32>) -> Result<(), Error> {
+        self.number = Some(self.ports.numbers.take(accounts, own).await?);
         self.ports.logged_on.fetch_add(1, Ordering::Relaxed);
+        Ok(())
     }
 
     pub fn note_resumable(&self, logon: &LogonName) {
@@ -161,13 +167,13 @@ impl Port {
             entry.terminal.forget_screen();
         }
         if let Some(number) = self.number.take() {
-            self.ports.taken.lock()[number as usize] = false;
+            self.ports.numbers.give_back(number);
             self.ports.logged_on.fetch_sub(1, Ordering::Relaxed);
         }
     }
 
     pub fn number(&self) -> u32 {
-        self.number.unwrap_or(0)
+        self.number.as_ref().map_or(0, |number| number.value)
     }
 
     pub fn describe(&self, info: PortInfo, activity: &Arc<Activity>) {

@@ -225,7 +225,8 @@ impl Session {
     pub async fn settle(&mut self) -> Result<(), Interrupt> {
         self.workspace.settled().await.map_err(|error| {
             tracing::error!(%error, logon = %self.identity.logon, "a session ends because a commit failed");
-            self.notify(&format!("*** YOUR LATEST CHANGES WERE NOT STORED: {error} ***"));
+            let fate = if error == timeshare_accounts::Error::Expelled { "MAY NOT HAVE BEEN" } else { "WERE NOT" };
+            self.notify(&format!("*** YOUR LATEST CHANGES {fate} STORED: {error} ***"));
             self.seat.terminal.remote().hang_up();
             Interrupt::Hangup
         })

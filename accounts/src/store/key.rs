@@ -4,11 +4,14 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// The longest key that needs no allocation.
 const SHORT: usize = 22;
 
 /// The bytes of a key, in their order. A short one lies in place, and is compared as two numbers.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Vec<u8>", into = "Vec<u8>")]
 pub struct Key(Form);
 
 #[derive(Clone, PartialEq, Eq)]
@@ -41,6 +44,18 @@ impl From<&[u8]> for Key {
 impl<const N: usize> From<[u8; N]> for Key {
     fn from(bytes: [u8; N]) -> Self {
         bytes.as_slice().into()
+    }
+}
+
+impl From<Vec<u8>> for Key {
+    fn from(bytes: Vec<u8>) -> Self {
+        bytes.as_slice().into()
+    }
+}
+
+impl From<Key> for Vec<u8> {
+    fn from(key: Key) -> Self {
+        key.to_vec()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Locks: what they are on, who holds them, and the table of a store that one process has to itself.
+//! Locks: what they are on, who holds them, and the table of those that are held in this process.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
 
 use super::{FileId, Key};
@@ -18,14 +19,14 @@ pub const MAX_LOCKS: usize = 100_000;
 const SPARE_NAMES: usize = 16;
 
 /// What a lock is on. The record need not exist, and the store itself does not enforce the lock.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct LockName {
     pub file: FileId,
     pub key: Key,
 }
 
 /// Whoever holds locks: one session, among those of all hosts. It waits for one lock at a time.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Holder(pub u64);
 
 impl Holder {
@@ -36,7 +37,7 @@ impl Holder {
 }
 
 /// A holder who asks for a lock, with what a listing or a message says about it.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Claim {
     pub holder: Holder,
     pub logon: LogonName,
@@ -47,6 +48,8 @@ pub struct Claim {
     pub owner: AccountName,
     /// The file, or `None` for an execution lock.
     pub file: Option<ItemPath>,
+    /// The file whose record of the lock's key is changed only under the lock, so that a holder's host may keep it.
+    pub guards: Option<FileId>,
 }
 
 /// What came of a claim.
@@ -62,7 +65,7 @@ pub enum Claimed {
 }
 
 /// A lock that was claimed, with those who wait for it in their order.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ClaimedLock {
     pub name: LockName,
     pub claim: Arc<Claim>,
@@ -162,12 +165,25 @@ impl LockTable {
         self.0.lock().unlock(name, holder);
     }
 
-    pub fn unlock_all(&self, holder: Holder) {
+    /// Gives the locks that it had.
+    pub fn unlock_all(&self, holder: Holder) -> impl IntoIterator<Item = LockName> {
         let mut table = self.0.lock();
         table.watchers.remove(&holder);
-        for name in table.held.remove(&holder).unwrap_or_default() {
-            table.pass_on(&name);
+        let names = table.held.remove(&holder).unwrap_or_default();
+        names.iter().for_each(|name| table.pass_on(name));
+        names
+    }
+
+    /// Lets a lock's holder know that somebody elsewhere wants it.
+    pub fn contest(&self, name: &LockName) {
+        let mut table = self.0.lock();
+        if let Some(&Lock { holder, .. }) = table.locks.get(name) {
+            table.watchers.remove(&holder);
         }
+    }
+
+    pub fn has_waiters(&self, name: &LockName) -> bool {
+        self.0.lock().locks.get(name).is_some_and(|lock| !lock.waiters.is_empty())
     }
 
     pub fn claimed(&self) -> Vec<ClaimedLock> {

@@ -4,11 +4,14 @@
 //! it depends on, and whoever lets that answer leave the host first awaits [`Store::settled`].
 
 mod batch;
+mod cluster;
 mod key;
 mod locks;
+mod postgres;
 mod records;
 mod snapshot;
 mod sqlite;
+mod staging;
 
 use std::fmt;
 use std::ops::Bound;
@@ -18,11 +21,13 @@ use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 
 pub use batch::{Batch, Condition, Operation};
+pub use cluster::{Cluster, Responder, Standing};
 pub use key::Key;
 pub use locks::{Claim, Claimed, ClaimedLock, Holder, LockName, MAX_LOCKS};
+pub use postgres::{Database, PostgresStore};
 pub use records::Records;
 pub use snapshot::{FileFacts, Snapshot, Visitor};
-pub use sqlite::{FORMAT, SqliteStore};
+pub use sqlite::{FORMAT, Folder, SqliteStore};
 
 use crate::Result;
 
@@ -54,7 +59,7 @@ pub trait Store: Send + Sync {
     /// An id that no file has had, for [`Batch::create`].
     async fn new_file_id(&self) -> Result<FileId>;
 
-    /// Does all of the batch or none of it. Waits while too many bytes are waiting to be committed.
+    /// Does all of the batch or none of it, even if the future is dropped. It may wait for earlier commits.
     async fn apply(&self, batch: Batch) -> Result<Seen<Outcome>>;
 
     /// Waits until every write up to `sequence` would survive a kill, and fails if one never will.
@@ -84,6 +89,17 @@ pub trait Store: Send + Sync {
 
     /// Releases everything that `holder` has.
     fn unlock_all(&self, holder: Holder);
+
+    /// Releases a lock for a holder that may be on another host.
+    async fn take_away(&self, name: &LockName, holder: Holder) -> Result<()> {
+        self.unlock(name, holder);
+        Ok(())
+    }
+
+    /// The other processes that have the store open, if it allows any.
+    fn cluster(&self) -> Option<&dyn Cluster> {
+        None
+    }
 
     /// Everything as it stands, with all writes so far, once they are settled. Writers go on meanwhile.
     async fn snapshot(&self) -> Result<Box<dyn Snapshot>>;

@@ -70,6 +70,15 @@ impl View {
         Ok(())
     }
 
+    /// Whether this is the first process to ask for the latest occasion of something that all hosts see to.
+    pub async fn take_occasion(&self, counter: &str, occasion: u64) -> Result<bool> {
+        let last = self.load::<u64>(COUNTERS, counter).await?;
+        let mut batch = Batch::default();
+        batch.expect(COUNTERS, counter, last.as_ref().map(|last| &last.bytes[..]));
+        batch.put(COUNTERS, counter, encode(&occasion));
+        Ok(last.is_none_or(|last| last.value != occasion) && self.apply(batch).await?)
+    }
+
     /// Gives out a number, from 1 up, if the batch is applied.
     pub async fn next_number(&self, counter: &str, batch: &mut Batch) -> Result<u64> {
         let last = self.load::<u64>(COUNTERS, counter).await?;

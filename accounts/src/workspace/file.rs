@@ -147,6 +147,12 @@ impl Lock {
             false => Err(Error::InUse),
         }
     }
+
+    /// Takes a lock for a holder of its own, unless someone has it.
+    pub async fn try_take(store: &Arc<dyn Store>, name: LockName) -> Result<Option<Self>> {
+        let holder = Holder::random();
+        Ok(store.try_lock(&name, holder).await?.then(|| Self { store: store.clone(), name, holder }))
+    }
 }
 
 impl Drop for Lock {

@@ -15,33 +15,32 @@ fn open(dir: &Path) -> Result<Accounts> {
 #[test]
 fn what_is_settled_is_in_the_files_that_a_kill_would_leave() {
     for sync in [SyncMode::Periodic, SyncMode::Always] {
-        let (dir, copy) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-        let site = Site { accounts: Accounts::open(&dir, StoreOptions { sync, ..Default::default() }).ok(), dir };
+        let (site, copy) = (Site::at(Place::new(Backend::Embedded), sync), Place::new(Backend::Embedded));
         site.add("ANN");
         let ann = site.log_on("ANN");
         save(&ann, "PROG", "10 END");
         ann.settled().ok();
         for file in ["timeshare.db", "timeshare.db-wal"] {
-            fs::copy(site.dir.path().join(file), copy.path().join(file)).unwrap();
+            fs::copy(site.place.path().join(file), copy.path().join(file)).unwrap();
         }
-        let after = Site { accounts: open(copy.path()).unwrap(), dir: copy };
+        let after = Site::at(copy, sync);
         assert_eq!(load(&after.log_on("ANN"), "PROG").unwrap(), "10 END");
     }
 }
 
 #[test]
 fn a_write_that_nobody_waits_for_is_committed_too() {
-    let site = Site::new();
+    let site = Site::new(Backend::Embedded);
     save(&site.log_on("ANN"), "PROG", "10 END");
-    let outside = database(site.dir.path());
+    let outside = database(site.place.path());
     eventually(|| outside.prepare("SELECT 1 FROM records WHERE value = ?1").unwrap().exists([b"10 END"]).unwrap());
 }
 
 #[test]
 fn those_who_wrote_or_read_wait_for_the_commit_and_others_do_not() {
-    let site = Site::new();
+    let site = Site::new(Backend::Embedded);
     let [writer, reader, lister, other] = ["ANN", "ANN", "ANN", "BOB"].map(|logon| site.log_on(logon));
-    let outside = database(site.dir.path());
+    let outside = database(site.place.path());
     outside.execute_batch("BEGIN IMMEDIATE").unwrap();
 
     save(&writer, "PROG", "10 END");
@@ -63,13 +62,12 @@ fn writers_wait_while_commits_are_held_up() {
 }
 
 fn writers_wait_before(sync: SyncMode, bytes: usize) {
-    let dir = tempfile::tempdir().unwrap();
-    let site = Site { accounts: Accounts::open(&dir, StoreOptions { sync, ..Default::default() }).ok(), dir };
+    let site = Site::at(Place::new(Backend::Embedded), sync);
     site.add("ANN");
     let ann = site.log_on("ANN");
     let file = ann.create("DATA", replacing(), Vec::new()).ok();
     ann.settled().ok();
-    let outside = database(site.dir.path());
+    let outside = database(site.place.path());
     outside.execute_batch("BEGIN IMMEDIATE").unwrap();
 
     let value = vec![7; bytes / 100];
@@ -83,11 +81,11 @@ fn writers_wait_before(sync: SyncMode, bytes: usize) {
 
 #[test]
 fn a_failed_commit_is_reported_to_all_who_depend_on_it() {
-    let mut site = Site::new();
+    let mut site = Site::new(Backend::Embedded);
     let [writer, reader, other] = ["ANN", "ANN", "BOB"].map(|logon| site.log_on(logon));
     save(&writer, "PROG", "old");
     writer.settled().ok();
-    let outside = database(site.dir.path());
+    let outside = database(site.place.path());
     let fault = "CREATE TRIGGER fault BEFORE INSERT ON records BEGIN SELECT RAISE(FAIL, 'no space'); END";
     outside.execute_batch(&format!("BEGIN IMMEDIATE; {fault}")).unwrap();
     save(&writer, "PROG", "new");
@@ -105,7 +103,7 @@ fn a_failed_commit_is_reported_to_all_who_depend_on_it() {
     newcomer.settled().ok();
 
     assert_eq!(site.accounts.close().error(), failure);
-    site.accounts = open(site.dir.path()).unwrap();
+    site.accounts = open(site.place.path()).unwrap();
     assert_eq!(load(&site.log_on("ANN"), "PROG").unwrap(), "old");
 }
 
@@ -125,18 +123,18 @@ fn the_folder_is_private_and_has_one_user_at_a_time() {
 
 #[test]
 fn a_newer_format_is_refused() {
-    let site = Site::new();
+    let site = Site::new(Backend::Embedded);
     site.accounts.close().ok();
-    database(site.dir.path()).pragma_update(None, "user_version", store::FORMAT + 1).unwrap();
-    assert!(matches!(open(site.dir.path()), Err(Error::NewerFormat { found, .. }) if found == store::FORMAT + 1));
+    database(site.place.path()).pragma_update(None, "user_version", store::FORMAT + 1).unwrap();
+    assert!(matches!(open(site.place.path()), Err(Error::NewerFormat { found, .. }) if found == store::FORMAT + 1));
 }
 
 #[test]
 fn a_damaged_file_is_refused_and_left_alone() {
-    let site = Site::new();
+    let site = Site::new(Backend::Embedded);
     save(&site.log_on("ANN"), "PROG", &"10 PRINT\n".repeat(3000));
     site.accounts.close().ok();
-    let sound = fs::read(site.dir.path().join("timeshare.db")).unwrap();
+    let sound = fs::read(site.place.path().join("timeshare.db")).unwrap();
     let mut overwritten = sound.clone();
     overwritten[sound.len() - 8192..].fill(0xAA);
     let mut foreign = sound.clone();
@@ -150,4 +148,14 @@ fn a_damaged_file_is_refused_and_left_alone() {
         assert!(matches!(&error, Error::Damaged(how) if how.contains("timeshare.db")), "{error}");
         assert!(fs::read(&path).unwrap() == damaged);
     }
+}
+
+#[test]
+fn a_session_may_have_only_so_many_locks() {
+    let site = Site::new(Backend::Embedded);
+    let ann = site.log_on("ANN");
+    let file = ann.ensure_items(&ItemPath::data("F")).ok();
+    let lock = |number: usize| ann.lock_item(&file, number.to_string().as_bytes(), false).wait();
+    assert!((0..store::MAX_LOCKS).chain([0]).all(|number| matches!(lock(number), Ok(Locking::Held(_)))));
+    assert!(matches!(lock(store::MAX_LOCKS), Err(Error::Limit { .. })));
 }

@@ -7,7 +7,9 @@ use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
+use timeshare_accounts::store::{PostgresStore, SqliteStore, Store};
 use timeshare_accounts::*;
+use timeshare_scratch_postgres::{Postgres, shared_schema};
 
 /// How long anything may take, on however loaded a machine.
 const PATIENCE: Duration = Duration::from_secs(90);
@@ -79,20 +81,81 @@ pub fn database(dir: &Path) -> rusqlite::Connection {
     connection
 }
 
-/// A scratch store with the accounts ANN, BOB and CAT.
+#[derive(Clone, Copy)]
+pub enum Backend {
+    Embedded,
+    Postgres,
+}
+
+/// Where a scratch store is kept.
+pub enum Place {
+    Folder(TempDir),
+    Schema(&'static Postgres, String),
+}
+
+impl Place {
+    pub fn new(backend: Backend) -> Self {
+        match backend {
+            Backend::Embedded => Self::Folder(tempfile::tempdir().unwrap()),
+            Backend::Postgres => {
+                let (server, url) = shared_schema();
+                Self::Schema(server, url)
+            }
+        }
+    }
+
+    pub fn open(&self, sync: SyncMode) -> Arc<dyn Store> {
+        match self {
+            Self::Folder(dir) => Arc::new(SqliteStore::open(dir.path(), sync).unwrap()),
+            Self::Schema(_, url) => Arc::new(PostgresStore::open(&url.parse().unwrap(), sync, None).ok()),
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        let Self::Folder(dir) = self else { panic!("it is no folder") };
+        dir.path()
+    }
+
+    /// The values that take room there, as an outside tool finds them, apart from the embedded store's own.
+    pub fn values(&self) -> Vec<Vec<u8>> {
+        match self {
+            Self::Folder(dir) => {
+                let query = "SELECT value FROM records WHERE file >= 0 AND typeof(value) = 'blob' UNION ALL SELECT value FROM large";
+                database(dir.path())
+                    .prepare(query)
+                    .unwrap()
+                    .query_map([], |row| row.get(0))
+                    .unwrap()
+                    .flatten()
+                    .collect()
+            }
+            Self::Schema(server, url) => {
+                let rows = server.sql(&format!("SELECT value FROM {}.records", url.rsplit('=').next().unwrap()));
+                let byte = |pair| u8::from_str_radix(str::from_utf8(pair).unwrap(), 16).unwrap();
+                rows.lines().map(|row| row.as_bytes()[2..].chunks(2).map(byte).collect()).collect()
+            }
+        }
+    }
+}
+
+/// A scratch store.
 pub struct Site {
     pub accounts: Accounts,
-    pub dir: TempDir,
+    pub place: Place,
 }
 
 impl Site {
-    pub fn new() -> Self {
-        let dir = tempfile::tempdir().unwrap();
-        let site = Self { accounts: Accounts::open_throwaway(dir.path()).ok(), dir };
+    /// With the accounts ANN, BOB and CAT.
+    pub fn new(backend: Backend) -> Self {
+        let site = Self::at(Place::new(backend), SyncMode::Never);
         for account in ["ANN", "BOB", "CAT"] {
             site.add(account);
         }
         site
+    }
+
+    pub fn at(place: Place, sync: SyncMode) -> Self {
+        Self { accounts: Accounts::on_store(place.open(sync), StoreOptions::default()).ok(), place }
     }
 
     pub fn add(&self, account: &str) {
@@ -109,7 +172,7 @@ impl Site {
 
     pub fn restart(&mut self) {
         self.accounts.close().ok();
-        self.accounts = Accounts::open_throwaway(self.dir.path()).ok();
+        self.accounts = Accounts::on_store(self.place.open(SyncMode::Never), StoreOptions::default()).ok();
     }
 }
 

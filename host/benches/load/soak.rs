@@ -18,6 +18,10 @@ const THINK_TIME: Duration = Duration::from_millis(400);
 /// How far the last period may lie above the middle one.
 const GOAL: f64 = 1.1;
 
+/// Writes and reads 130 MB. The store's caches are bounded, but while they fill, their growth would hide a leak.
+const FILL: &str = "OPEN '','BULK' TO F ELSE STOP\rFOR I = 1 TO 300000\rWRITE STR('X',420) ON F, I\rNEXT I\r\
+                    FOR I = 1 TO 600000\rREAD X FROM F, RND(300000) + 1 ELSE STOP\rNEXT I\rPRINT 6 * 7:' DONE'";
+
 /// What a visit does last, and what shows that it has begun. All but the first are then cut off.
 const ENDINGS: [(&str, &str); 6] = [
     ("OFF\r", "OFF AT"),
@@ -30,7 +34,10 @@ const ENDINGS: [(&str, &str); 6] = [
 
 pub async fn run(length: Duration) -> Result<bool> {
     let (site, visits) = (Arc::new(Site::start(USERS).await?), Arc::new(AtomicU64::new(0)));
-    let mut users = JoinSet::new();
+    let (mut filler, mut users) = (site.user(0).await?, JoinSet::new());
+    let keys = format!("CREATE-FILE BULK 1 1\rED BP FILL\rI\r{FILL}\r\rFI\rBASIC BP FILL\rRUN BP FILL\r");
+    filler.exchange(&keys, "42 DONE").await?;
+    drop(filler);
     for user in 0..USERS {
         let (site, visits) = (site.clone(), visits.clone());
         users.spawn(async move {

@@ -38,7 +38,7 @@ pub fn add_account(home: &Path, name: &str, dialect: &str) -> Result<()> {
 }
 
 pub struct Host {
-    process: Child,
+    pub process: Child,
     pub address: String,
 }
 

@@ -10,6 +10,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 use timeshare_accounts::backup::MAGIC;
+use timeshare_accounts::store::{PostgresStore, SqliteStore};
+
+use crate::settings::Settings;
 
 /// How the name of an unfinished backup starts.
 const DRAFT_PREFIX: &str = ".timeshare-draft-";
@@ -66,6 +69,14 @@ impl Write for Draft {
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
+}
+
+/// Whether the store has been used.
+pub fn has_data(settings: &Settings) -> Result<bool> {
+    match &settings.store {
+        Some(database) => Ok(PostgresStore::is_in(database)?),
+        None => Ok(SqliteStore::is_in(&settings.data_folder()?)),
+    }
 }
 
 /// Does blocking work on a thread that, unlike the runtime's, does not keep a host from stopping.

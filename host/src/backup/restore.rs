@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use jiff::Timestamp;
 use timeshare_accounts::backup::{self, Selection};
-use timeshare_accounts::store::SqliteStore;
+use timeshare_accounts::store::{PostgresStore, SqliteStore, Store, SyncMode};
 use timeshare_accounts::{Accounts, Error};
 use timeshare_spool::batch::Jobs;
 use timeshare_spool::print::{Action, Listing, Spooler, State};
 
-use super::block_on;
+use super::{block_on, has_data};
 use crate::control::backup::BackupRequest;
 use crate::control::{Request, ask};
 use crate::settings::Settings;
@@ -48,8 +48,8 @@ impl Drop for Scratch {
 pub fn whole(settings: &Settings, from: impl Read, overwrite: bool) -> Result<(usize, usize)> {
     let data = settings.data_folder()?;
     let check = || {
-        let is_free = overwrite || !SqliteStore::is_in(&data);
-        ensure!(is_free, "{} has data already: give --overwrite to replace all of it", data.display());
+        let is_free = overwrite || !has_data(settings)?;
+        ensure!(is_free, "{} has data already: give --overwrite to replace all of it", settings.store_name()?);
         Ok(())
     };
     check()?;
@@ -61,6 +61,11 @@ pub fn whole(settings: &Settings, from: impl Read, overwrite: bool) -> Result<(u
         Ok(stopped)
     })?;
     check()?;
+    if let Some(database) = &settings.store {
+        let unpacked = SqliteStore::open(&scratch.dir, SyncMode::Never)?;
+        PostgresStore::replace(database, &*block_on(async { Ok(unpacked.snapshot().await?) })?)?;
+        return Ok(stopped);
+    }
     match SqliteStore::replace(&data, &scratch.dir) {
         Err(Error::FolderInUse(_)) => bail!("the host is running: stop it first, or restore a part with --account"),
         replaced => Ok(replaced.map(|()| stopped)?),

@@ -44,7 +44,10 @@ pub async fn run(accounts: Accounts, settings: Settings, data: PathBuf) {
     while let Ok(Some(due)) = when.first(&zone, Timestamp::now()) {
         let pause = Timestamp::now().duration_until(due).try_into().unwrap_or_default();
         tokio::time::sleep(LONGEST_PAUSE.min(pause)).await;
-        if Timestamp::now() < due {
+        // Of several hosts, one takes it. If the store takes no writes, a backup is all the more wanted.
+        if Timestamp::now() < due
+            || accounts.view().take_occasion("backup", due.as_second().cast_unsigned()).await == Ok(false)
+        {
             continue;
         }
         let path = folder.join(due.strftime(NAME).to_string());

@@ -10,12 +10,11 @@ use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 use timeshare_accounts::backup::{Selection, Wanted};
-use timeshare_accounts::store::SqliteStore;
 use timeshare_accounts::{AccountName, Error};
 
 use super::listing::{print, print_json, size};
 use crate::alert::{self, Kind};
-use crate::backup::{Draft, block_on, restore};
+use crate::backup::{Draft, block_on, has_data, restore};
 use crate::cli::{DataArgs, WrongUsage};
 use crate::control::backup::{BackupRequest, take};
 use crate::control::{Request, ask};
@@ -146,8 +145,7 @@ pub fn verify(args: VerifyArgs) -> Result<ExitCode> {
 
 /// A mistyped folder must not pass for a sound host with nothing in it.
 fn expect_data(settings: &Settings) -> Result<()> {
-    let data = settings.data_folder()?;
-    ensure!(SqliteStore::is_in(&data), "there is no data in {}", data.display());
+    ensure!(has_data(settings)?, "there is no data in {}", settings.store_name()?);
     Ok(())
 }
 

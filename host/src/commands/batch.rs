@@ -47,7 +47,9 @@ pub fn main(args: Args) -> anyhow::Result<ExitCode> {
             return job::run(signals, &settings, job, input).await;
         }
         let dialect = dialect.expect("the command line has an account or a dialect");
-        let account = Throwaway::new(&settings, dialect, args.load.as_deref()).await?;
+        // A job that is thrown away goes near the host's own database only if the flag says so.
+        let database = args.data.store.as_ref().and(settings.store.as_ref());
+        let account = Throwaway::new(&settings, database, dialect, args.load.as_deref()).await?;
         let start = Start { identity: Some(account.identity.clone()), task: Task::Converse, stop_on_error };
         let (terminal, line) = terminal::open(setup);
         let status = local::attend(signals, line, tty, input, account.host.start_with(terminal, start, fixed)).await;

@@ -7,10 +7,9 @@ use std::process::ExitCode;
 use timeshare_session::terminal::{self, Mode};
 use timeshare_session::{Dialect, Start, Status, Task};
 
-use crate::cli::WrongUsage;
+use crate::cli::{DataArgs, WrongUsage};
 use crate::local::program::Program;
 use crate::local::{self, RepeatArgs, Throwaway};
-use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,12 +27,16 @@ pub struct Args {
     /// A TOML file of settings
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Keep the account in a schema of its own in this PostgreSQL database, which is dropped afterwards
+    #[arg(long, value_name = "URL")]
+    store: Option<String>,
     /// The program, or - for standard input
     file: PathBuf,
 }
 
 pub fn main(args: Args) -> anyhow::Result<ExitCode> {
-    let settings = Settings::load(args.config.as_deref(), &[]).map_err(WrongUsage::from)?;
+    let settings = DataArgs { data: None, store: args.store.clone(), config: args.config.clone() }.settings()?;
+    let database = args.store.as_ref().and(settings.store.as_ref());
     let fixed = args.repeat.repeatable()?;
     let program = Program { account: args.load.as_deref(), ..Program::read(&args.file).map_err(WrongUsage::from)? };
     let dialect = args.dialect.unwrap_or_else(|| {
@@ -43,7 +46,7 @@ pub fn main(args: Args) -> anyhow::Result<ExitCode> {
     });
     let name = args.file.file_stem().unwrap_or_default().to_string_lossy().to_ascii_uppercase();
     local::block_on(async |signals| {
-        let account = Throwaway::new(&settings, dialect, args.load.as_deref()).await?;
+        let account = Throwaway::new(&settings, database, dialect, args.load.as_deref()).await?;
         let task = Task::Program { name, source: program.text.clone() };
         let start = Start { identity: Some(account.identity.clone()), task, stop_on_error: true };
         let tty = local::has_tty();

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use timeshare_accounts::{Access, AccountName, LogonName, Workspace};
+use timeshare_session::Dismissal;
 
 use super::Operator;
 use crate::transfer::account::workspace;
@@ -29,14 +30,10 @@ impl Operator {
             None => self.accounts().disable(name, disabled).await?,
         }
         match logon {
-            _ if !disabled => {}
-            Some(logon) => self.log_off(|port| port.is_of(&logon), "*** THIS LOGON HAS BEEN DISABLED ***"),
-            None => self.log_off(
-                |port| port.account == *name || account.logons.iter().any(|logon| logon.name == port.logon),
-                "*** THIS ACCOUNT HAS BEEN DISABLED ***",
-            ),
+            _ if !disabled => Ok(()),
+            Some(logon) => self.log_off(Dismissal::of_logon(logon, "*** THIS LOGON HAS BEEN DISABLED ***")).await,
+            None => self.log_off(Dismissal::of_account(account, "*** THIS ACCOUNT HAS BEEN DISABLED ***")).await,
         }
-        Ok(())
     }
 
     pub(super) async fn shares(&self, account: Option<AccountName>) -> Result<Vec<ShareInfo>> {

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, to_value};
 use timeshare_accounts::Accounts;
 use timeshare_accounts::backup::{self, Selection, Wanted};
+use timeshare_session::Dismissal;
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 use tracing::info;
@@ -53,8 +54,10 @@ impl Operator {
             BackupRequest::Restore { unpacked, selection } => {
                 let chosen = selection.clone();
                 apart(move || block_on(restore(&accounts, unpacked, &chosen))).await?;
-                if let (Wanted::Account, Some(host)) = (&selection.wanted, self.host()) {
-                    host.log_off(|port| port.account == selection.into, "*** THIS ACCOUNT HAS BEEN RESTORED ***");
+                if let Wanted::Account = selection.wanted {
+                    let (account, reason) =
+                        (Some(selection.into.clone()), "*** THIS ACCOUNT HAS BEEN RESTORED ***".into());
+                    self.log_off(Dismissal { account, logons: Vec::new(), reason }).await?;
                 }
                 info!(?selection, "restored");
                 Ok(Value::Null)

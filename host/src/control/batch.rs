@@ -10,7 +10,7 @@ use timeshare_spool::batch::{Job, Jobs, Order, Submitter};
 use timeshare_spool::print::Spooler;
 use tracing::info;
 
-use super::client::{Reached, reach};
+use super::client::{Reached, check_folder, reach};
 use super::{Operator, Request};
 use crate::jobs::Runner;
 use crate::local::Signals;
@@ -110,15 +110,18 @@ async fn submitter(view: &View, identity: Identity) -> Result<Submitter> {
     Ok(Submitter { identity, owner, person, is_host_owner: true })
 }
 
-/// If the host is stopped, does a request that makes a job, and runs that job here if it is free to start.
+/// If no host is running, does a request that makes a job, and runs that job here if it is free to start.
 pub async fn stand_in(signals: &mut Signals, settings: &Settings, request: BatchRequest) -> Result<Option<Job>> {
-    let data = settings.data_folder()?;
-    if matches!(data.try_exists(), Ok(false)) {
+    if check_folder(settings).is_err() {
         return Ok(None);
     }
-    let Reached::Store(accounts) = signals.unless_stopped(reach(&data, settings.store_options())).await?? else {
+    let Reached::Store(accounts) = signals.unless_stopped(reach(settings)).await?? else {
         return Ok(None);
     };
+    if Operator::of_stopped(accounts.clone(), settings.host_settings()).figures().await?.is_some() {
+        accounts.close().await?;
+        return Ok(None);
+    }
     let host = Host::new(accounts.clone(), settings.stand_in_settings());
     let runner = Runner::start(host.clone());
     let answer = Operator::of_running(host).perform(Request::Batch(request)).await;

@@ -4,10 +4,10 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use timeshare_accounts::{Accounts, Error, StoreOptions};
+use timeshare_accounts::{Accounts, Error};
 use tokio::net::UnixStream;
 
 use super::socket::{self, Address, Answer, Connection, Greeting};
@@ -27,28 +27,36 @@ pub(super) enum Reached {
 /// Has a request done, whether the host is running or stopped. `T` is the type of that request's answer.
 pub fn ask<T: DeserializeOwned>(settings: &Settings, request: Request) -> Result<T> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let answer = runtime.block_on(perform(&settings.data_folder()?, settings, request))?;
+    let answer = runtime.block_on(perform(settings, request))?;
     serde_json::from_value(answer).context("the host's answer was not understood: is it of another version?")
 }
 
-/// Opens the store for a host that is starting. It waits for a command to finish, but not for another host.
-pub async fn open_for_serving(data: &Path, options: StoreOptions) -> Result<Accounts> {
-    match reach(data, options).await? {
+/// Opens the store for a host that is starting. On the embedded one it waits for a command, but not for another host.
+pub async fn open_for_serving(settings: &Settings) -> Result<Accounts> {
+    match reach(settings).await? {
         Reached::Store(accounts) => Ok(accounts),
-        Reached::Host(_) => bail!(Error::FolderInUse(data.into())),
+        Reached::Host(_) => bail!(Error::FolderInUse(settings.data_folder()?)),
     }
 }
 
-async fn perform(data: &Path, settings: &Settings, request: Request) -> Result<Value> {
+/// Fails if the store is in a folder that does not exist.
+pub(super) fn check_folder(settings: &Settings) -> Result<()> {
+    if settings.store.is_none() {
+        let data = settings.data_folder()?;
+        ensure!(!matches!(data.try_exists(), Ok(false)), "the data folder {} does not exist", data.display());
+    }
+    Ok(())
+}
+
+async fn perform(settings: &Settings, request: Request) -> Result<Value> {
     // Only adding an account makes a data folder, so that a mistyped --data leaves nothing behind.
     if !matches!(request, Request::AddAccount { .. } | Request::ImportAccounts { .. })
-        && matches!(data.try_exists(), Ok(false))
+        && let Err(missing) = check_folder(settings)
     {
         let empty = tempfile::tempdir().context("cannot make a temporary folder")?;
-        let answer = perform_on(Accounts::open_throwaway(empty.path()).await?, settings, request).await;
-        return answer.with_context(|| format!("the data folder {} does not exist", data.display()));
+        return perform_on(Accounts::open_throwaway(empty.path()).await?, settings, request).await.context(missing);
     }
-    match reach(data, settings.store_options()).await? {
+    match reach(settings).await? {
         Reached::Store(accounts) => perform_on(accounts, settings, request).await,
         Reached::Host(mut connection) => {
             connection.send(&request).await.context("cannot send the request to the host")?;
@@ -68,8 +76,13 @@ async fn perform_on(accounts: Accounts, settings: &Settings, request: Request) -
     Ok(answer)
 }
 
-pub(super) async fn reach(data: &Path, options: StoreOptions) -> Result<Reached> {
-    let deadline = Instant::now() + PATIENCE;
+/// A database is open to any number of processes, so a command joins it, and asks the hosts through it.
+pub(super) async fn reach(settings: &Settings) -> Result<Reached> {
+    let options = settings.store_options();
+    if let Some(database) = &settings.store {
+        return Ok(Reached::Store(Accounts::join(database, options).await?));
+    }
+    let (data, deadline) = (&settings.data_folder()?, Instant::now() + PATIENCE);
     loop {
         match Accounts::open(data, options).await {
             Err(Error::FolderInUse(_)) if Instant::now() < deadline => {}

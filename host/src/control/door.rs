@@ -1,14 +1,14 @@
 //! What an operator does about the host as a whole: its notices, closing it, and shutting it down.
 
-use std::time::{Duration, Instant};
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, to_value};
 use timeshare_accounts::Notice;
-use timeshare_session::Shutdown;
 
 use super::Operator;
+use super::hosts::Errand;
+
+const NO_HOST: &str = "no host is running";
 
 #[derive(Serialize, Deserialize)]
 pub enum HostRequest {
@@ -45,13 +45,13 @@ pub struct HostStatus {
 
 impl Operator {
     pub(super) async fn run_host(&self, request: HostRequest) -> Result<Value> {
-        let (accounts, host) = (self.accounts(), self.host().context("no host is running"));
+        let accounts = self.accounts();
         match request {
             HostRequest::Status => {
-                let left = |plan: &Shutdown| plan.left().as_secs();
+                let plans = self.on_hosts::<Option<u64>>(Errand::ShutdownIn).await?;
                 return Ok(to_value(HostStatus {
-                    running: host.is_ok(),
-                    shutdown_in: host.ok().and_then(|host| host.planned_shutdown().borrow().as_ref().map(left)),
+                    running: !plans.is_empty(),
+                    shutdown_in: plans.into_iter().flatten().min(),
                     closed: accounts.notice(Notice::Closed).await?,
                     banner: accounts.notice(Notice::Banner).await?,
                     motd: accounts.notice(Notice::Motd).await?,
@@ -62,14 +62,12 @@ impl Operator {
             HostRequest::Close { reason } => accounts.set_notice(Notice::Closed, Some(&reason)).await?,
             HostRequest::Open => accounts.set_notice(Notice::Closed, None).await?,
             HostRequest::ShutDown { seconds, reason } => {
-                // At least a second, so that the answer gets out.
-                let at = Instant::now() + Duration::from_secs(seconds.max(1).into());
-                host?.planned_shutdown().send_replace(Some(Shutdown { at, reason }));
+                ensure!(!self.on_hosts::<()>(Errand::ShutDown { seconds, reason }).await?.is_empty(), NO_HOST);
             }
             HostRequest::CallOff => {
-                let host = host?;
-                ensure!(host.planned_shutdown().send_replace(None).is_some(), "no shutdown is planned");
-                host.broadcast("*** THE SHUTDOWN HAS BEEN CALLED OFF ***");
+                let had_plans = self.on_hosts::<bool>(Errand::CallOff).await?;
+                ensure!(!had_plans.is_empty(), NO_HOST);
+                ensure!(had_plans.contains(&true), "no shutdown is planned");
             }
         }
         Ok(Value::Null)

@@ -6,7 +6,7 @@
 use std::io::Read;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 use timeshare_accounts::{Error, LogonName};
 use timeshare_session::terminal::{self, Line, Output, TerminalSetup};
@@ -14,7 +14,7 @@ use timeshare_session::{Host, Start, Status, Task};
 use tokio::sync::{Mutex, Notify, mpsc};
 
 use super::Request;
-use super::client::{Reached, reach};
+use super::client::{Reached, check_folder, reach};
 use super::socket::{Answer, Connection};
 use crate::jobs::Runner;
 use crate::local::{self, Event, RepeatArgs, Signals, Wire};
@@ -53,16 +53,25 @@ impl Job {
 
 /// Does a job, with `input` for its lines and the standard output for its transcript.
 pub async fn run(signals: &mut Signals, settings: &Settings, job: Job, input: Box<dyn Read + Send>) -> Result<Status> {
-    let data = settings.data_folder()?;
-    ensure!(!matches!(data.try_exists(), Ok(false)), "the data folder {} does not exist", data.display());
+    check_folder(settings)?;
     let tty = job.setup.tty;
-    match signals.unless_stopped(reach(&data, settings.store_options())).await?? {
+    match signals.unless_stopped(reach(settings)).await?? {
         Reached::Store(accounts) => {
             let host = Host::new(accounts.clone(), settings.stand_in_settings());
             super::Operator::of_running(host.clone()).admit(&Request::Job(job.clone())).await?;
             let runner = Runner::start(host.clone());
             let status = match job.start(&host).await {
-                Ok((line, ended)) => local::attend(signals, line, tty, input, ended).await,
+                Ok((line, ended)) => {
+                    let followed = async {
+                        host.follow_database().await;
+                        host.shut_down(settings.shutdown_grace).await;
+                        std::future::pending().await
+                    };
+                    tokio::select! {
+                        status = local::attend(signals, line, tty, input, ended) => status,
+                        never = followed => never,
+                    }
+                }
                 Err(error) => Err(error),
             };
             runner.finish(signals).await;

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, to_value};
 use timeshare_accounts::store::ClaimedLock;
 use timeshare_accounts::{AccountName, LogonName};
-use timeshare_session::Live;
 use timeshare_session::terminal::Mode;
+use timeshare_session::{Host, Live};
 
+use super::hosts::Errand;
 use super::{Operator, User};
 
 const MESSAGE_LIMIT: usize = 500;
@@ -17,7 +18,7 @@ const TOP_WEIGHT: u32 = 10_000;
 
 #[derive(Serialize, Deserialize)]
 pub enum LiveRequest {
-    /// Gives the host's `Figures`, or `null` if it is stopped.
+    /// Gives the `Figures` of all hosts, or `null` if none is running.
     Figures,
     /// Gives how many terminals showed it.
     Broadcast { text: String },
@@ -31,7 +32,7 @@ pub enum LiveRequest {
     Release { port: u32, owner: AccountName, file: Option<String>, id: String },
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Action {
     Message(String),
     Weight(u32),
@@ -70,15 +71,16 @@ impl From<&ClaimedLock> for Lock {
 impl Operator {
     pub(super) async fn live(&self, request: LiveRequest) -> Result<Value> {
         Ok(match request {
-            LiveRequest::Figures => to_value(self.host().map(|host| host.figures()))?,
+            LiveRequest::Figures => to_value(self.figures().await?)?,
             LiveRequest::Broadcast { text } => {
-                let people = self.host().context("the host is stopped")?.live(|port| port.mode == Mode::Interactive);
-                let notice = notice(&text)?;
-                people.iter().filter(|person| person.tell(&notice)).count().into()
+                let shown = self.on_hosts::<usize>(Errand::Broadcast { notice: notice(&text)? }).await?;
+                shown.into_iter().reduce(|sum, count| sum + count).context("the host is stopped")?.into()
             }
-            LiveRequest::Act { id, serial, action } => act(&self.session(id, serial)?, action).map(|()| Value::Null)?,
+            LiveRequest::Act { id, serial, action } => {
+                self.on_port(id, Errand::Act { id, serial, action }).await.map(|_| Value::Null)?
+            }
             LiveRequest::Screen { id, serial, offset } => {
-                to_value(self.session(id, serial)?.footage(offset).context("the watch has ended")?)?
+                self.on_port(id, Errand::Screen { id, serial, offset }).await?
             }
             LiveRequest::Locks => {
                 let mut locks: Vec<_> = self.accounts().claimed_locks().await?.iter().map(Lock::from).collect();
@@ -90,7 +92,7 @@ impl Operator {
                     |lock: Lock| (lock.port, &lock.account, &lock.file, &lock.id) == (port, &owner, &file, &id);
                 let locks = self.accounts().claimed_locks().await?;
                 let lock = locks.iter().find(|lock| is_meant(Lock::from(*lock)));
-                self.accounts().release_lock(lock.with_context(|| format!("port {port} holds no such lock"))?);
+                self.accounts().release_lock(lock.with_context(|| format!("port {port} holds no such lock"))?).await?;
                 Value::Null
             }
         })
@@ -99,17 +101,20 @@ impl Operator {
     pub(super) async fn who(&self) -> Result<Vec<User>> {
         let locks = self.accounts().claimed_locks().await?;
         let waiting: HashSet<_> = locks.iter().flat_map(|lock| &lock.waiters).map(|waiter| waiter.port).collect();
-        Ok(self.host().iter().flat_map(|host| host.live(|_| true)).map(|live| user(live, &waiting)).collect())
+        let mut users: Vec<_> = self.on_hosts::<Vec<User>>(Errand::Who).await?.into_iter().flatten().collect();
+        users.iter_mut().filter(|user| waiting.contains(&user.id)).for_each(|user| user.state = "lock".into());
+        users.sort_by_key(|user| user.id);
+        Ok(users)
     }
 
-    fn session(&self, id: u32, serial: Option<u64>) -> Result<Live> {
-        let live = self.host().and_then(|host| host.live(|port| port.port == id).pop());
-        let live = live.filter(|live| serial.is_none_or(|serial| serial == live.serial));
-        live.with_context(|| format!("port {id} is not logged on"))
+    /// The answer of the host that has a session.
+    async fn on_port(&self, id: u32, errand: Errand) -> Result<Value> {
+        let answer = self.on_hosts::<Value>(errand).await?.into_iter().find(|answer| !answer.is_null());
+        answer.with_context(|| format!("port {id} is not logged on"))
     }
 }
 
-fn act(live: &Live, action: Action) -> Result<()> {
+pub(super) fn act(live: &Live, action: Action) -> Result<()> {
     const DEAF: &str = "that terminal is not taking output";
     match action {
         Action::Message(text) => ensure!(live.tell(&notice(&text)?), DEAF),
@@ -134,7 +139,13 @@ fn notice(text: &str) -> Result<String> {
     Ok(format!("MSG FROM THE OPERATOR: {}", text.trim()))
 }
 
-fn user(live: Live, waiting: &HashSet<u32>) -> User {
+/// The sessions of one host.
+pub(super) fn users(host: &Host) -> Vec<User> {
+    let name = format!("{}:{}", rustix::system::uname().nodename().to_string_lossy(), std::process::id());
+    host.live(|_| true).into_iter().map(|live| user(live, &name)).collect()
+}
+
+fn user(live: Live, host: &str) -> User {
     let (doing, port) = (live.doing(), live.info);
     let mode = match port.mode {
         Mode::Interactive => "terminal",
@@ -143,6 +154,7 @@ fn user(live: Live, waiting: &HashSet<u32>) -> User {
     };
     User {
         id: port.port,
+        host: host.into(),
         serial: live.serial,
         account: port.account,
         logon: port.logon,
@@ -150,7 +162,7 @@ fn user(live: Live, waiting: &HashSet<u32>) -> User {
         mode: mode.into(),
         from: port.peer,
         since: format!("{:.0}", port.since),
-        state: if waiting.contains(&port.port) { "lock" } else { doing.state }.into(),
+        state: doing.state.into(),
         detached: port.is_detached,
         program: doing.program,
         line: doing.line,

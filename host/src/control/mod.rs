@@ -1,6 +1,7 @@
 //! The operator's interface: every action as a [`Request`], done by one [`Operator`] whatever route it came by.
 //!
-//! A command reaches a running host through the control socket. If no host is running, it opens the store itself.
+//! A command reaches a running host through the control socket. If no host is running, or the store is a database, it opens
+//! the store itself.
 
 pub mod access;
 mod audit;
@@ -8,6 +9,7 @@ pub mod backup;
 pub mod batch;
 mod client;
 pub mod door;
+mod hosts;
 pub mod job;
 pub mod live;
 mod operator;
@@ -24,6 +26,7 @@ use timeshare_accounts::tables::AuditQuery;
 use timeshare_accounts::{Access, AccountChange, AccountName, LogonChange, LogonName, NewAccount, NewLogon};
 
 pub use client::{ask, open_for_serving};
+pub use hosts::run_errands;
 pub use operator::Operator;
 pub use server::serve;
 
@@ -123,6 +126,9 @@ pub struct User {
     pub from: String,
     /// The time of logon, in RFC 3339 form.
     pub since: String,
+    /// The machine and the process that it is in.
+    #[serde(default)]
+    pub host: String,
     /// A number that no other connection to the running host has had.
     pub serial: u64,
     /// `running`, `input`, `output`, `lock` or `waiting`.

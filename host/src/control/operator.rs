@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use serde_json::{Value, to_value};
 use timeshare_accounts::tables::Event;
 use timeshare_accounts::{AccountChange, AccountInfo, AccountName, Accounts, Change, Error, Identity, LogonName};
-use timeshare_session::{Host, HostSettings, PortInfo};
+use timeshare_session::{Dismissal, Host, HostSettings, remove_account};
 use timeshare_spool::batch::Jobs;
 use timeshare_spool::print::Spooler;
 use tracing::info;
@@ -101,12 +101,8 @@ impl Operator {
             }
             Request::RemoveAccount { account } => {
                 self.account(&account).await?;
-                match &self.host {
-                    Some(host) => host.remove_account(&account).await?,
-                    None => self.accounts.remove(&account).await?,
-                }
+                remove_account(&self.accounts, self.host.as_deref(), &account).await?;
                 self.spooler().forget_removed_accounts(&self.accounts.view()).await?;
-                timeshare_spool::tape::library::sweep(&self.accounts.view()).await?;
                 info!(%account, "account removed");
             }
             Request::AddLogon { account, logon: new } => {
@@ -122,7 +118,7 @@ impl Operator {
             Request::RemoveLogon { account, logon } => {
                 self.check_logon(&account, &logon).await?;
                 self.accounts.remove_logon(&logon).await?;
-                self.log_off(|port| port.is_of(&logon), "*** THIS LOGON HAS BEEN REMOVED ***");
+                self.log_off(Dismissal::of_logon(logon.clone(), "*** THIS LOGON HAS BEEN REMOVED ***")).await?;
                 info!(%account, %logon, "logon removed");
             }
         }
@@ -154,9 +150,7 @@ impl Operator {
         Ok(())
     }
 
-    pub(super) fn log_off(&self, wanted: impl Fn(&PortInfo) -> bool, reason: &str) {
-        if let Some(host) = &self.host {
-            host.log_off(wanted, reason);
-        }
+    pub(super) async fn log_off(&self, dismissal: Dismissal) -> Result<()> {
+        Ok(dismissal.carry_out(&self.accounts, self.host.as_deref()).await?)
     }
 }

@@ -4,7 +4,7 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, to_value};
@@ -13,7 +13,7 @@ use timeshare_accounts::{AccountName, Error};
 use timeshare_spool::print::{Action, Job, Listing, Rendition, Spooler, State, Style, plain_text};
 use tracing::info;
 
-use super::client::{Reached, reach};
+use super::client::{Reached, check_folder, reach};
 use super::printers::{self, PrinterRequest};
 use super::socket::Connection;
 use super::{Operator, Request};
@@ -195,9 +195,8 @@ async fn render(operator: &Operator, id: u64, shown: Shown, mut output: Output<'
 
 /// Writes a job to `out`, whether the host is running or stopped.
 pub async fn show(settings: &Settings, id: u64, form: Shown, out: &mut (dyn Write + Send)) -> Result<()> {
-    let data = settings.data_folder()?;
-    ensure!(!matches!(data.try_exists(), Ok(false)), "the data folder {} does not exist", data.display());
-    match reach(&data, settings.store_options()).await? {
+    check_folder(settings)?;
+    match reach(settings).await? {
         Reached::Store(accounts) => {
             let shown =
                 render(&Operator::of_stopped(accounts.clone(), settings.host_settings()), id, form, Output::Local(out))

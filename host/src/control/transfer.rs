@@ -9,7 +9,7 @@ use timeshare_accounts::{AccountName, Accounts, MAX_ITEM_BYTES};
 use tracing::info;
 
 use super::Request;
-use super::client::{Reached, reach};
+use super::client::{Reached, check_folder, reach};
 use super::socket::{Answer, Connection};
 use crate::settings::Settings;
 use crate::transfer::account::{self, Importer};
@@ -76,9 +76,8 @@ pub async fn export(
 }
 
 pub(super) async fn start(settings: &Settings, request: Request) -> Result<Reached> {
-    let data = settings.data_folder()?;
-    ensure!(!matches!(data.try_exists(), Ok(false)), "the data folder {} does not exist", data.display());
-    let mut reached = reach(&data, settings.store_options()).await?;
+    check_folder(settings)?;
+    let mut reached = reach(settings).await?;
     match &mut reached {
         Reached::Host(connection) => {
             connection.send(&request).await.context(Lost)?;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use timeshare_accounts::{AccountName, Error, Usage};
 
 use super::Operator;
+use super::hosts::Errand;
 
 /// Gives [`AccountUsage`]s, by name.
 #[derive(Serialize, Deserialize)]
@@ -30,9 +31,7 @@ pub struct AccountUsage {
 impl Operator {
     pub(super) async fn usage(&self, UsageRequest { from, to, account }: UsageRequest) -> Result<Vec<AccountUsage>> {
         let (view, now) = (self.accounts().view(), Timestamp::now());
-        if let Some(host) = self.host() {
-            host.read_meters(now).await;
-        }
+        self.on_hosts::<()>(Errand::ReadMeters).await?;
         let mut sums = view.usage(from..to).await?;
         for (name, storage) in view.storage().await? {
             let storage = if (from..to).contains(&now) { storage } else { 0 };

@@ -1,4 +1,4 @@
-//! An account that lasts for one run, on the embedded store in a temporary folder.
+//! An account that lasts for one run, in a temporary folder or a temporary schema.
 
 use std::fs::Permissions;
 use std::os::unix::fs::PermissionsExt;
@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::Context;
 use tempfile::TempDir;
 use timeshare_accounts::store::SqliteStore;
-use timeshare_accounts::{Accounts, DEFAULT_QUOTA, Identity, NewAccount, StoreOptions};
+use timeshare_accounts::{Accounts, DEFAULT_QUOTA, Database, Identity, NewAccount, StoreOptions, SyncMode};
 use timeshare_session::{Dialect, Host};
 
 use super::Signals;
@@ -31,14 +31,23 @@ pub struct Throwaway {
 
 impl Throwaway {
     /// Makes the account, and imports the folder `load`.
-    pub async fn new(settings: &Settings, dialect: &Dialect, load: Option<&Path>) -> anyhow::Result<Self> {
+    pub async fn new(
+        settings: &Settings,
+        database: Option<&Database>,
+        dialect: &Dialect,
+        load: Option<&Path>,
+    ) -> anyhow::Result<Self> {
         let folder = tempfile::Builder::new()
             .prefix("timeshare-")
             .permissions(Permissions::from_mode(0o700))
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let options = StoreOptions { quota: DEFAULT_QUOTA, ..settings.store_options() };
-        let accounts = Accounts::on_store(Arc::new(SqliteStore::scratch(folder.path())?), options).await?;
+        let options =
+            StoreOptions { quota: DEFAULT_QUOTA, sync: SyncMode::Never, host_quota: None, ..settings.store_options() };
+        let accounts = match database {
+            Some(database) => Accounts::join(&database.scratch(), options).await?,
+            None => Accounts::on_store(Arc::new(SqliteStore::scratch(folder.path())?), options).await?,
+        };
         accounts.install_library(LIBRARY).await?;
         accounts.add(NewAccount::new(ACCOUNT.parse()?, dialect.name)).await?;
         let identity = accounts.identity(ACCOUNT).await?.context("the new account is missing")?;
@@ -53,5 +62,9 @@ impl Throwaway {
     /// Waits for the batch jobs that the session has queued, since nothing could run them later.
     pub async fn finish(self, signals: &mut Signals) {
         self.runner.finish(signals).await;
+        // Closing drops a schema. A folder is removed as it is, which spares a short run its commit.
+        if self.host.accounts().follow_standing().is_some() {
+            _ = self.host.accounts().close().await;
+        }
     }
 }

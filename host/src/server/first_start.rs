@@ -3,9 +3,9 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
 use anyhow::Context;
-use timeshare_accounts::{AccountChange, Accounts, NewAccount, generate_password};
+use timeshare_accounts::{AccountChange, Accounts, Error, NewAccount, generate_password};
 
-use super::Addresses;
+use super::sockets::Addresses;
 
 const OPERATOR: &str = "SYSPROG";
 const OPERATOR_DIALECT: &str = "easy";
@@ -22,7 +22,11 @@ pub async fn make_operator(accounts: &Accounts) -> anyhow::Result<Option<String>
     if password.is_some() {
         let plain = NewAccount::new(OPERATOR.parse()?, OPERATOR_DIALECT);
         let operator = NewAccount { password: password.clone(), operator: true, ..plain };
-        accounts.add(operator).await.context("cannot make the operator's account")?;
+        match accounts.add(operator).await {
+            // Another host has started at the same moment.
+            Err(Error::AccountExists(_)) => return Ok(None),
+            added => added.context("cannot make the operator's account")?,
+        }
     }
     if accounts.get(&OPERATOR.parse()?).await?.is_some_and(|account| account.limits.resume_ms.is_none()) {
         accounts.set(&OPERATOR.parse()?, AccountChange::resuming()).await?;

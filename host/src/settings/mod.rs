@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use jiff::tz::TimeZone;
-use timeshare_accounts::{GuestSettings, Limits, StoreOptions, SyncMode};
+use timeshare_accounts::{Database, GuestSettings, Limits, StoreOptions, SyncMode};
 use timeshare_session::HostSettings;
 use timeshare_session::terminal::Parity;
 use timeshare_spool::batch::JobSettings;
@@ -45,7 +45,8 @@ macro_rules! settings {
             fn set(&mut self, key: &str, text: &str) -> anyhow::Result<()> {
                 match key {
                     $(stringify!($key) => {
-                        self.$key = Setting::parse(text).with_context(|| format!("bad value {text:?} for {key}"))?;
+                        let quoted = || if <$type>::IS_SECRET { String::new() } else { format!(" {text:?}") };
+                        self.$key = Setting::parse(text).with_context(|| format!("bad value{} for {key}", quoted()))?;
                     })*
                     _ => bail!("unknown setting {key:?}; the settings are {}", Self::KEYS.join(", ")),
                 }
@@ -58,6 +59,8 @@ macro_rules! settings {
 settings! {
     /// The data folder, if it is not the usual one.
     data: Option<PathBuf> = "",
+    /// The PostgreSQL database that takes the place of the embedded store.
+    store: Option<Database> = "",
     /// Where to listen for SSH.
     ssh: Listen = "127.0.0.1:2222",
     /// Where to listen for telnet.
@@ -272,6 +275,14 @@ impl Settings {
     pub fn stand_in_settings(&self) -> HostSettings {
         let usual = self.host_settings();
         HostSettings { workers: 1, niceness: 0, jobs: JobSettings { is_stand_in: true, ..usual.jobs }, ..usual }
+    }
+
+    /// Where the accounts are kept, for a message.
+    pub fn store_name(&self) -> anyhow::Result<String> {
+        match &self.store {
+            Some(database) => Ok(format!("the database {database}")),
+            None => Ok(self.data_folder()?.display().to_string()),
+        }
     }
 
     /// The data folder: the `data` setting, or else `timeshare` in the user's XDG data folder.

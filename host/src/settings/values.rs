@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use ipnet::IpNet;
 use jiff::SignedDuration;
 use jiff::tz::TimeZone;
-use timeshare_accounts::{AccountName, SyncMode};
+use timeshare_accounts::{AccountName, Database, SyncMode};
 use timeshare_session::terminal::Parity;
 use timeshare_spool::code_page::CodePage;
 use tracing::level_filters::LevelFilter;
@@ -21,6 +21,9 @@ const HEAVIEST: u32 = 10_000;
 
 /// A value that is written the same way in a flag, a variable and the file.
 pub trait Setting: Sized {
+    /// It may hold a password, so an error does not quote it.
+    const IS_SECRET: bool = false;
+
     /// Reads the value, or says what was expected.
     fn parse(text: &str) -> Result<Self>;
 }
@@ -108,7 +111,17 @@ fn one_of<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T> {
     })
 }
 
+impl Setting for Database {
+    const IS_SECRET: bool = true;
+
+    fn parse(text: &str) -> Result<Self> {
+        Ok(text.parse()?)
+    }
+}
+
 impl<T: Setting> Setting for Option<T> {
+    const IS_SECRET: bool = T::IS_SECRET;
+
     fn parse(text: &str) -> Result<Self> {
         (!text.is_empty()).then(|| T::parse(text)).transpose()
     }

@@ -1,12 +1,13 @@
 //! The order entry demonstration, as its users meet it.
 
+use timeshare_scratch_postgres::shared_schema;
+
 use crate::support::{Screen, TestHost, finish};
 
 /// The sum of the orders that come with it, in pence.
 const OPENING: u32 = 10 * 450 + 24 * 395 + 6 * 1275 + 2 * 2399 + 1275;
 
-fn shop() -> TestHost {
-    let mut host = TestHost::new();
+fn shop(mut host: TestHost) -> TestHost {
     host.run(&["account", "add", "DEMO", "--demo", "--key", &host.public_key()], "").success();
     host.start();
     host
@@ -38,7 +39,16 @@ fn fill(screen: &mut Screen, customer: &str, lines: &[(&str, u32)]) {
 
 #[test]
 fn two_clerks_enter_orders_at_once_and_the_report_adds_up() {
-    let host = shop();
+    enter_orders(shop(TestHost::new()));
+}
+
+#[test]
+fn the_same_on_postgres() {
+    enter_orders(shop(TestHost::on(&shared_schema().1)));
+    sell_out(shop(TestHost::on(&shared_schema().1)));
+}
+
+fn enter_orders(host: TestHost) {
     let [mut first, mut second] = [(); 2].map(|()| clerk(&host));
     let mut sum = OPENING;
     for round in 1..=3 {
@@ -60,7 +70,10 @@ fn two_clerks_enter_orders_at_once_and_the_report_adds_up() {
 
 #[test]
 fn the_last_of_a_part_goes_to_one_clerk() {
-    let host = shop();
+    sell_out(shop(TestHost::new()));
+}
+
+fn sell_out(host: TestHost) {
     let [mut first, mut second] = [(); 2].map(|()| clerk(&host));
     fill(&mut first, "100", &[("LAMP", 30)]);
     fill(&mut second, "200", &[("LAMP", 30)]);

@@ -13,6 +13,7 @@ mod easy;
 mod finding;
 mod first_start;
 mod help;
+mod hosts;
 mod indexes;
 mod jobs;
 mod library;

@@ -28,6 +28,23 @@ pub struct Figures {
     pub response_seconds: f64,
 }
 
+impl std::ops::Add for Figures {
+    type Output = Self;
+
+    /// Those of two hosts together.
+    fn add(self, other: Self) -> Self {
+        Self {
+            connections: self.connections + other.connections,
+            sessions: self.sessions + other.sessions,
+            runnable: self.runnable + other.runnable,
+            workers: self.workers + other.workers,
+            cpu_seconds: self.cpu_seconds + other.cpu_seconds,
+            responses: std::array::from_fn(|bucket| self.responses[bucket] + other.responses[bucket]),
+            response_seconds: self.response_seconds + other.response_seconds,
+        }
+    }
+}
+
 /// The times from a keyboard's finished entry to the session's next output or question.
 #[derive(Default)]
 pub(crate) struct Responses {

@@ -24,7 +24,7 @@ pub(crate) struct Printout {
 }
 
 /// What SP-ASSIGN sets.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Assignments {
     pub usual: Assignment,
     /// The print files that have one of their own.

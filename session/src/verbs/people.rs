@@ -1,6 +1,7 @@
 //! WHO and MSG.
 
 use super::{SUCCESS, WRONG_USAGE, fail, first_word, refuse, say};
+use crate::ports::Delivery;
 use crate::terminal::{Mode, harmless};
 use crate::{Interrupt, Outcome, Session};
 
@@ -8,7 +9,7 @@ use crate::{Interrupt, Outcome, Session};
 const MESSAGE_LIMIT: usize = 500;
 
 pub(super) async fn who(session: &mut Session, name: &str) -> Result<Outcome, Interrupt> {
-    let mut ports = session.host().who();
+    let mut ports = session.host().who_everywhere().await;
     ports.retain(|info| name.is_empty() || info.is_named(name));
     if ports.is_empty() {
         return say(session, &format!("{} is not logged on.", harmless(&name.to_uppercase()))).await;
@@ -58,14 +59,16 @@ pub(super) async fn message(session: &mut Session, rest: &str) -> Result<Outcome
     }
     session.settle().await?;
     let notice = format!("MSG FROM {} (PORT {}): {text}", session.person().logon, session.port());
-    let terminals = session.host().ports.people(|info| name == "*" || info.is_named(name));
-    let mut reached = 0;
+    let Delivery { found, mut reached } = session.host().tell_elsewhere(name, &notice).await.unwrap_or_default();
+    let terminals = session.host().addressees(name);
     for terminal in &terminals {
         reached += usize::from(terminal.notify(&notice));
         session.checkpoint().await?;
     }
     match reached {
-        0 if terminals.is_empty() => fail(session, &format!("{} is not at a terminal.", name.to_uppercase())).await,
+        0 if found + terminals.len() == 0 => {
+            fail(session, &format!("{} is not at a terminal.", name.to_uppercase())).await
+        }
         0 => fail(session, "The message was not shown: that terminal is not taking output.").await,
         1 => session.remark(b"Sent.\n").await.map(|()| SUCCESS),
         _ => session.remark(format!("Sent to {reached} terminals.\n").as_bytes()).await.map(|()| SUCCESS),

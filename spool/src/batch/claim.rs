@@ -5,9 +5,9 @@
 use std::collections::HashMap;
 
 use jiff::Timestamp;
-use timeshare_accounts::store::{Batch, Holder, LockName};
+use timeshare_accounts::store::{Batch, LockName};
 use timeshare_accounts::tables::{JOBS, Lock, Stored, View};
-use timeshare_accounts::{Error, Identity, Result};
+use timeshare_accounts::{Identity, Result};
 
 use super::agenda::{self, Change};
 use super::{Job, Jobs, Queue, State, no_such_job, queues};
@@ -31,10 +31,7 @@ pub(super) fn lock_name(id: u64) -> LockName {
 }
 
 async fn try_lock(view: &View, id: u64) -> Result<Option<Lock>> {
-    match Lock::take(&view.store, lock_name(id), Holder::random()).await {
-        Err(Error::InUse) => Ok(None),
-        lock => lock.map(Some),
-    }
+    Lock::try_take(&view.store, lock_name(id)).await
 }
 
 impl Jobs {
@@ -51,6 +48,7 @@ impl Jobs {
                 }
             }
             let Some((lane, old)) = next else { return Ok(None) };
+            // Another host is starting it, and will go on to any others.
             let Some(lock) = try_lock(view, old.id).await? else { return Ok(None) };
             let job = Job { state: State::Running, started: Some(Timestamp::now()), ..old.clone() };
             let mut change = Change::of(view, &job.owner).await?;

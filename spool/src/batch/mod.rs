@@ -15,6 +15,7 @@ mod transcript;
 mod when;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
@@ -31,6 +32,8 @@ pub use self::queues::{DEFAULT_QUEUE, PHANTOM_QUEUE, Queue, QueueInfo};
 pub use self::submit::{MAX_SCRIPT_BYTES, Order, Submitter};
 pub use self::transcript::Excerpt;
 pub use self::when::When;
+
+const TOPIC: &str = "jobs";
 
 /// The host's settings that concern jobs.
 #[derive(Debug, Clone)]
@@ -69,14 +72,24 @@ impl Default for JobSettings {
 pub struct Jobs {
     accounts: Accounts,
     settings: JobSettings,
-    bell: Notify,
+    bell: Arc<Notify>,
     submitted_here: Mutex<BTreeSet<u64>>,
 }
 
 impl Jobs {
     /// It reads nothing yet.
     pub fn new(accounts: Accounts, settings: JobSettings) -> Self {
-        Self { accounts, settings, bell: Notify::new(), submitted_here: Mutex::default() }
+        let bell = Arc::new(Notify::new());
+        if !settings.is_stand_in {
+            accounts.answer_peers(TOPIC, &bell, |bell, ()| async move { bell.notify_one() });
+        }
+        Self { accounts, settings, bell, submitted_here: Mutex::default() }
+    }
+
+    /// Has the runners of all hosts look at the jobs.
+    fn ring(&self) {
+        self.bell.notify_one();
+        self.accounts.ring_peers(TOPIC);
     }
 
     /// The settings that it was made with.
@@ -84,7 +97,7 @@ impl Jobs {
         &self.settings
     }
 
-    /// Waits until this process has done something that the runner should look at. It is for the runner alone.
+    /// Waits until something has been done that the runner should look at. It is for the runner alone.
     pub async fn changed(&self) {
         self.bell.notified().await;
     }
@@ -157,7 +170,7 @@ impl Jobs {
                 _ => old.ended_as(State::Cancelled, Some(reason.clone()), Timestamp::now()),
             };
             if Change::of(view, &old.owner).await?.replace(&old, &new).apply(view).await? {
-                self.bell.notify_one();
+                self.ring();
                 return Ok(new);
             }
         }

@@ -89,7 +89,7 @@ impl Jobs {
             batch.expect(JOB_QUEUES, &name, stored.as_ref().map(|stored| &stored.bytes[..]));
             batch.put(JOB_QUEUES, &name, encode(&new));
             if view.apply(batch).await? {
-                self.bell.notify_one();
+                self.ring();
                 return Ok(());
             }
         }
@@ -109,7 +109,7 @@ impl Jobs {
             }
             batch.delete(JOB_QUEUES, &name);
             if view.apply(batch).await? {
-                self.bell.notify_one();
+                self.ring();
                 return Ok(());
             }
         }

@@ -90,7 +90,7 @@ impl Jobs {
                 if self.settings.is_stand_in {
                     self.submitted_here.lock().insert(job.id);
                 }
-                self.bell.notify_one();
+                self.ring();
                 return Ok(job);
             }
         }

@@ -25,7 +25,6 @@ pub use self::pages::{PageReader, plain_text};
 pub use self::rendition::{Rendition, Style};
 pub use self::setup::{Form, Format, LAST_QUEUE, Paper, Printer};
 pub use self::table::Listing;
-pub(crate) use self::tidy::free_lock;
 pub use self::writer::JobWriter;
 
 /// The limits of a spooler.

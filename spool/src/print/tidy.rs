@@ -2,9 +2,9 @@
 
 use std::ops::Bound;
 
-use timeshare_accounts::store::{Batch, FileId, Holder, LockName};
+use timeshare_accounts::Result;
+use timeshare_accounts::store::{Batch, FileId};
 use timeshare_accounts::tables::{Lock, Owner, PRINT_INDEX, View, decode};
-use timeshare_accounts::{Error, Result};
 
 use super::table::OWNER;
 use super::{Job, Listing, Spooler, State, now};
@@ -24,7 +24,7 @@ impl Spooler {
 
     async fn recover_job(&self, view: &View, job: &Job) -> Result<()> {
         if job.state == State::Printing
-            && let Some(_lock) = free_lock(view, job.printer_lock()).await?
+            && let Some(_lock) = Lock::try_take(&view.store, job.printer_lock()).await?
         {
             let stop = |job: &mut Job| {
                 if job.state == State::Printing {
@@ -35,7 +35,7 @@ impl Spooler {
             self.update(view, job.number, stop).await?;
         }
         if job.is_open
-            && let Some(_lock) = free_lock(view, job.writer_lock()).await?
+            && let Some(_lock) = Lock::try_take(&view.store, job.writer_lock()).await?
         {
             let mut pages = self.pages(view, job).await?;
             while pages.next(view).await?.is_some() {}
@@ -87,13 +87,5 @@ impl Spooler {
             last = key;
         }
         Ok(())
-    }
-}
-
-/// Takes a lock, unless someone has it.
-pub(crate) async fn free_lock(view: &View, name: LockName) -> Result<Option<Lock>> {
-    match Lock::take(&view.store, name, Holder::random()).await {
-        Err(Error::InUse) => Ok(None),
-        taken => taken.map(Some),
     }
 }

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use timeshare_accounts::tables::{Lock, View};
+use timeshare_accounts::store::LockName;
+use timeshare_accounts::tables::{Lock, PRINTERS, View};
 use timeshare_accounts::{Error, Result};
 use tokio::sync::watch;
 
 use super::delivery::{Failure, Route};
 use super::{Alarm, KINDS, POLL};
-use crate::print::{Job, Listing, Printer, Spooler, Start, State, free_lock};
+use crate::print::{Job, Listing, Printer, Spooler, Start, State};
 
 const FIRST_WAIT: Duration = Duration::from_secs(1);
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
@@ -87,6 +88,12 @@ impl Worker {
         let kind = KINDS.iter().find(|kind| kind.name == printer.kind).ok_or_else(unknown)?;
         let route = Route { worker: self, printer, kind };
         let next = self.next_job(&route).await?;
+        if next.is_none() && !printer.aligning {
+            return Ok(Attempt::Idle);
+        }
+        // Every host has a worker for this printer.
+        let turn = LockName { file: PRINTERS, key: [self.number].into() };
+        let Some(_turn) = Lock::try_take(&self.view.store, turn).await? else { return Ok(Attempt::Idle) };
         if printer.aligning {
             self.set(|printer| printer.aligning = false).await?;
             return Ok(match route.align(next.as_ref().map(|(job, _)| job)).await {
@@ -141,7 +148,7 @@ impl Worker {
             while let Some(job) = waiting.next(&self.view).await? {
                 if job.state == State::Queued
                     && (!job.is_open || route.follows())
-                    && let Some(lock) = free_lock(&self.view, job.printer_lock()).await?
+                    && let Some(lock) = Lock::try_take(&self.view.store, job.printer_lock()).await?
                 {
                     return Ok(Some((job, lock)));
                 }

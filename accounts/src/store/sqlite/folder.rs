@@ -29,6 +29,7 @@ pub struct Folder {
 }
 
 impl Folder {
+    /// Makes the folder if need be. It is [`Error::FolderInUse`] if another process has it.
     pub fn lock(dir: &Path) -> Result<Self> {
         let failed = |error| io_error("cannot use the data folder", dir, &error);
         DirBuilder::new().recursive(true).mode(0o700).create(dir).map_err(failed)?;
@@ -41,20 +42,20 @@ impl Folder {
         }
     }
 
-    pub fn path(&self) -> &Path {
+    pub(super) fn path(&self) -> &Path {
         &self.dir
     }
 
-    pub fn database_path(&self) -> PathBuf {
+    pub(super) fn database_path(&self) -> PathBuf {
         self.dir.join(DATABASE)
     }
 
-    pub fn log_path(&self) -> PathBuf {
+    pub(super) fn log_path(&self) -> PathBuf {
         self.dir.join("timeshare.db-wal")
     }
 
     /// The connection for writing. A database that is refused is left as it was found.
-    pub fn open_database(&self, sync: SyncMode) -> Result<Connection> {
+    pub(super) fn open_database(&self, sync: SyncMode) -> Result<Connection> {
         let path = self.database_path();
         self.finish_restore().map_err(|error| io_error("cannot restore", &path, &error))?;
         let writer = match fs::metadata(&path) {
@@ -81,7 +82,7 @@ impl Folder {
     }
 
     /// Puts another folder's database in the place of this one's.
-    pub fn take_database(&self, from: &Folder) -> Result<()> {
+    pub(super) fn take_database(&self, from: &Folder) -> Result<()> {
         let new = from.database_path();
         if fs::metadata(from.log_path()).is_ok_and(|log| log.len() > 0) {
             return Err(Error::System(format!("{} could not be written in full", new.display())));

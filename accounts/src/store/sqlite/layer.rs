@@ -4,13 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::store::staging::Value;
 use crate::store::{FileId, Key, Seen, Sequence, SyncMode};
 
 /// A scan passes over every deletion in its range, so a layer takes no more than about this many.
 const MAX_DELETIONS: usize = 2048;
-
-/// A record's new value, or `None` if it was deleted.
-pub type Value = Option<Arc<[u8]>>;
 
 /// How much a layer gathers while nobody is waiting for it.
 #[derive(Clone, Copy)]

@@ -14,7 +14,7 @@ mod reading;
 mod recent;
 mod room;
 mod snapshot;
-mod staging;
+mod turn;
 mod writing;
 
 use std::ops::Bound;
@@ -28,14 +28,14 @@ use parking_lot::{Condvar, Mutex};
 use tokio::sync::Notify;
 
 use self::database::{Columns, Readers};
-pub use self::folder::FORMAT;
-use self::folder::Folder;
+pub use self::folder::{FORMAT, Folder};
 use self::layer::Pace;
 use self::pending::Pending;
 use self::reading::{Listing, Listings};
 use self::room::Room;
-use self::staging::{Header, Staging, Turn};
+use self::turn::Turn;
 use super::locks::LockTable;
+use super::staging::Header;
 use super::{
     Batch, Claim, Claimed, ClaimedLock, FileId, Holder, LockName, Outcome, Record, Records, Seen, Sequence, Snapshot,
     Store, SyncMode,
@@ -156,7 +156,7 @@ impl SqliteStore {
         let announced = batch.announced;
         let sequence = Sequence(last.0 + 1);
         let last_id = FileId(self.last_id.load(Ordering::Relaxed));
-        match Staging::new(shared, &mut turn, last_id).stage(batch)? {
+        match turn.stage(shared, batch, last_id)? {
             Outcome::Applied => {}
             refusal => return Ok(Ok(Seen { value: refusal, sequence: last })),
         }

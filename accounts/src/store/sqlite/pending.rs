@@ -6,9 +6,10 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use super::HEADERS;
-use super::layer::{Layer, Value};
+use super::layer::Layer;
 use super::recent::Recent;
-use super::staging::{Header, Staged, Write};
+use super::writing::is_inline;
+use crate::store::staging::{Header, Staged, Value, Write};
 use crate::store::{FileId, Key, Seen, Sequence};
 use crate::{Error, Result};
 
@@ -77,8 +78,8 @@ impl Pending {
             self.recent.create(file, sequence);
             self.open.create(file, sequence);
         }
-        for ((file, key), Write { value, replaces_large }) in staged.writes.drain(..) {
-            let new = Seen { value, sequence };
+        for ((file, key), Write { value, replaces }) in staged.writes.drain(..) {
+            let (new, replaces_large) = (Seen { value, sequence }, !is_inline(&key, replaces));
             // The store's own tables have negative ids, and a cache of their own.
             if file.0 >= 0 {
                 self.recent.set(file, &key, &new);

@@ -9,7 +9,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::forgotten::Forgotten;
-use super::layer::Value;
+use crate::store::staging::Value;
 use crate::store::{FileId, Key, Seen, Sequence};
 
 /// The most that is kept, for the whole host.

@@ -6,9 +6,9 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use super::database::{GET, SCAN, connect, describe, value};
-use super::staging::Header;
 use super::{HEADERS, LAST_ID, file_id};
 use crate::Result;
+use crate::store::staging::Header;
 use crate::store::{FileFacts, FileId, Snapshot, Visitor};
 
 /// Each gives a line for each fault.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::{ItemFile, ItemPath, MAX_ID_BYTES};
+use super::{ItemFile, MAX_ID_BYTES};
 use crate::store::{Claim, Claimed, ClaimedLock, FileId, LockName};
 use crate::{Access, AccountName, Error, LogonName, Result, Workspace};
 
@@ -65,7 +65,7 @@ impl Workspace {
     /// Takes one of the account's execution locks, as [`Self::lock_item`] does an item's.
     pub async fn lock_execution(&self, number: u8, wait: bool) -> Result<Locking> {
         let account = self.own_account().await?.value;
-        let claim = self.claim(account.name.clone(), account.name, None);
+        let claim = Arc::new(self.claim(account.name.clone(), account.name));
         self.lock(execution_lock(account.catalog, number), &claim, wait).await
     }
 
@@ -99,7 +99,7 @@ impl Workspace {
         let mut cleared = 0;
         for name in (0..EXECUTION_LOCKS).map(|number| execution_lock(catalog, number)) {
             if let Some(holder) = store.holder(&name).await? {
-                store.unlock(&name, holder);
+                store.take_away(&name, holder).await?;
                 cleared += 1;
             }
         }
@@ -117,7 +117,7 @@ impl Workspace {
             let (entry, visitor) =
                 (self.view.entry(&own, file.entry_name()).await?, self.view.account(&claim.account).await?);
             if entry.zip(visitor).and_then(|(entry, visitor)| own.access(&entry, &visitor)) != Some(Access::Update) {
-                store.unlock(&name, claim.holder);
+                store.take_away(&name, claim.holder).await?;
             }
         }
         Ok(())
@@ -138,9 +138,9 @@ impl Workspace {
         }
     }
 
-    pub(super) fn claim(&self, account: AccountName, owner: AccountName, file: Option<ItemPath>) -> Arc<Claim> {
+    pub(super) fn claim(&self, account: AccountName, owner: AccountName) -> Claim {
         let port = self.port.load(Ordering::Relaxed);
-        Arc::new(Claim { holder: self.holder, logon: self.logon.clone(), port, account, owner, file })
+        Claim { holder: self.holder, logon: self.logon.clone(), port, account, owner, file: None, guards: None }
     }
 }
 

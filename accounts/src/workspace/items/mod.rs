@@ -16,6 +16,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 
 pub use self::contents::{ItemChange, MAX_ID_BYTES, MAX_ITEM_BYTES, check_id, check_item};
 pub use self::index::{Index, IndexBuild, IndexInfo, IndexPage};
@@ -36,7 +37,7 @@ const MASTER: &str = "MD";
 pub(crate) const MASTER_ENTRY: &str = "M/DICT";
 
 /// Names a dictionary or a data section. Case counts.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ItemPath {
     /// `None` for the session's own account.
     pub account: Option<AccountName>,
@@ -45,7 +46,7 @@ pub struct ItemPath {
 }
 
 /// One part of a file.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Level {
     Dictionary,
     /// The data section of this name.
@@ -160,7 +161,9 @@ impl Workspace {
             Level::Data(section) if !path.is_master() => *entry.sections.get(section).ok_or(Error::NoSuchFile)?,
             _ => entry.dictionary(),
         };
-        let claim = self.claim(visitor, owner.name.clone(), Some(path.clone()));
+        // A dictionary's pointers are also written with the catalog, under no lock.
+        let guards = (file != entry.file).then_some(file);
+        let claim = Arc::new(Claim { file: Some(path.clone()), guards, ..self.claim(visitor, owner.name.clone()) });
         let quota = self.accounts.quota(&owner);
         let is_on_it = |index: &IndexRecord| matches!(&path.level, Level::Data(section) if *section == index.section);
         let indexes = entry.indexes.into_iter().filter(is_on_it).map(OpenIndex::new).collect();

@@ -28,7 +28,7 @@ pub fn main(settings: &Settings, args: Args) -> Result<()> {
         return print_json(&accounts.iter().map(account_json).collect::<Vec<_>>());
     }
     if accounts.is_empty() {
-        return print(&format!("There are no accounts in {}.", settings.data_folder()?.display()));
+        return print(&format!("There are no accounts in {}.", settings.store_name()?));
     }
     let headings = ["ACCOUNT", "DIALECT", "OPERATOR", "FILES", "USED", "QUOTA", "TIME ZONE", "OTHER LOGONS"];
     print_table(headings, accounts.iter().map(account_row))?;

@@ -29,6 +29,18 @@ impl TestHost {
         Self { server: None, variables: Vec::new(), home: tempfile::tempdir().unwrap() }
     }
 
+    /// A stopped host that keeps its accounts in a database.
+    pub fn on(url: &str) -> Self {
+        let mut host = Self::new();
+        host.set("store", url);
+        host
+    }
+
+    /// Sends the running host a signal that does not end it.
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.server.as_ref().expect("the host is running").0), signal).unwrap();
+    }
+
     /// A running host with these EASY accounts.
     pub fn with_accounts(names: &[&str]) -> Self {
         let mut host = Self::new();

@@ -109,8 +109,8 @@ impl<'p> Compiler<'p> {
                 self.start_line(parsed.source.number);
                 self.line(parsed);
             }
-            self.report_open_loops(0);
             self.close_open_procedures();
+            self.report_open_loops(0);
             self.start_line(u32::MAX);
             self.ops.push(Op::End);
         }

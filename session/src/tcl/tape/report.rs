@@ -38,9 +38,16 @@ impl Report {
         use Error::*;
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(error @ (Full { .. } | NoRoom(_) | Removed | Damaged(_) | CommitFailed(_) | Closed | System(_))) => {
-                Err(error.into())
-            }
+            Err(
+                error @ (Full { .. }
+                | NoRoom(_)
+                | Removed
+                | Damaged(_)
+                | CommitFailed(_)
+                | Expelled
+                | Closed
+                | System(_)),
+            ) => Err(error.into()),
             Err(error) => self.lose(tcl, session, &what(), &error.to_string()).await.map(|()| None),
         }
     }

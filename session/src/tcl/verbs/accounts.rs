@@ -135,7 +135,7 @@ pub(super) async fn delete(tcl: &mut Tcl, session: &mut Session, sentence: &Sent
     if !matches!(answer.to_ascii_uppercase().as_str(), "Y" | "YES") {
         return tcl.say(session, "Nothing was deleted.").await;
     }
-    host.remove_account(&name).await?;
+    crate::remove_account(host.accounts(), Some(&host), &name).await?;
     tracing::info!(account = %name, by = %session.person().logon, "account removed");
     session.audit(EventKind::Action, Some(name.as_str()), &format!("DELETE-ACCOUNT {name}")).await;
     tcl.say(session, format!("The account {name} has been deleted.")).await

@@ -18,7 +18,7 @@ pub(super) async fn who(tcl: &mut Tcl, session: &mut Session, sentence: &Sentenc
         _ => return Err(Trouble::Usage),
     };
     let name = visible(word).to_uppercase();
-    let mut ports: Vec<PortInfo> = session.host().who();
+    let mut ports: Vec<PortInfo> = session.host().who_everywhere().await;
     ports.retain(|info| word.is("*") || info.is_named(&name));
     if ports.is_empty() {
         return tcl.say(session, format!("{name} UNKNOWN")).await;

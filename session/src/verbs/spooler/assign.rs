@@ -58,7 +58,7 @@ pub(super) async fn close(session: &mut Session, rest: &str) -> Done {
 pub(super) async fn list(session: &mut Session, rest: &str) -> Done {
     let report = Report::new(session, Options::parse(rest, "PN")?.has('P')).await?;
     report.line(session, HEADING).await?;
-    for port in session.host().who() {
+    for port in session.host().who_everywhere().await {
         if session.identity().operator || port.account == session.identity().account {
             for row in rows(port.port, &port.assignments) {
                 report.line(session, &row).await?;

@@ -1,10 +1,10 @@
 //! Accounts, logons and their credentials.
 
-use std::fs;
 use std::thread;
 
 use timeshare_accounts::*;
 
+use super::BACKEND;
 use crate::support::*;
 
 const KEY: &str = "ssh-ed25519 AAAAone";
@@ -24,7 +24,7 @@ fn names_are_checked_and_ignore_case() {
 
 #[test]
 fn only_the_right_password_or_key_logs_on() {
-    let mut site = Site::new();
+    let mut site = Site::new(BACKEND);
     let (password, keys) = (Some("open sesame".into()), vec![format!("{KEY}\tdesk\x1b[2J")]);
     let time_zone = Some("europe/oslo".into());
     site.accounts
@@ -44,13 +44,13 @@ fn only_the_right_password_or_key_logs_on() {
     for (logon, key) in [("DAN", OTHER_KEY), ("DAN", "ssh-ed25519"), ("DAN", ""), ("ANN", KEY)] {
         assert_eq!(accounts.check_key(logon, key).ok(), None);
     }
-    let stored = String::from_utf8_lossy(&fs::read(site.dir.path().join("timeshare.db")).unwrap()).into_owned();
+    let stored = String::from_utf8_lossy(&site.place.values().concat()).into_owned();
     assert!(stored.contains("$argon2id$") && !stored.contains("sesame"));
 }
 
 #[test]
 fn a_change_is_made_whole_or_not_at_all() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let set = |change| site.accounts.set(&name("ANN"), change).wait();
     let before = site.info("ANN");
     let good = AccountChange { dialect: Some("nord".into()), quota: Change::Set(5), ..Default::default() };
@@ -72,7 +72,7 @@ fn a_change_is_made_whole_or_not_at_all() {
 
 #[test]
 fn logons_share_an_account_and_their_names_are_unique_over_the_host() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let accounts = &site.accounts;
     accounts.add_logon(&name("ANN"), clerk("CLERK")).ok();
     assert_eq!(accounts.check_key("clerk", KEY).ok().unwrap().account, name("ANN"));
@@ -96,7 +96,7 @@ fn logons_share_an_account_and_their_names_are_unique_over_the_host() {
 
 #[test]
 fn a_removed_account_leaves_nothing_to_its_sessions_or_to_its_successor() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     site.accounts.add_logon(&name("ANN"), clerk("CLERK")).ok();
     let (ann, bob) = (site.log_on("ANN"), site.log_on("BOB"));
     let file = ann.create("DATA", replacing(), vec![(b"k".into(), b"secret".into())]).ok();
@@ -115,13 +115,12 @@ fn a_removed_account_leaves_nothing_to_its_sessions_or_to_its_successor() {
     assert_eq!((site.info("ANN").files, site.info("ANN").used), (0, 0));
     assert_eq!(load(&site.log_on("ANN"), "BOB:NOTE"), Err(Error::NoSuchFile));
     assert_eq!(bob.shares().ok(), []);
-    let outside = database(site.dir.path());
-    eventually(|| !outside.prepare("SELECT 1 FROM records WHERE value = ?1").unwrap().exists([b"secret"]).unwrap());
+    eventually(|| !site.place.values().contains(&b"secret".into()));
 }
 
 #[test]
 fn of_several_that_race_for_a_name_one_wins() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let race = |number: u8| {
         let added = site.accounts.add(NewAccount::new(name("DAN"), "easy")).wait().is_ok();
         save(&site.log_on("DAN"), &format!("F{number}"), "x");

@@ -2,6 +2,7 @@
 
 use timeshare_accounts::*;
 
+use super::BACKEND;
 use crate::support::*;
 
 fn new_file(password: Option<&str>, existing: Existing) -> NewFile {
@@ -10,7 +11,7 @@ fn new_file(password: Option<&str>, existing: Existing) -> NewFile {
 
 #[test]
 fn files_are_made_replaced_and_removed() {
-    let mut site = Site::new();
+    let mut site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     let make = |existing| ann.save_lines("PROG", new_file(None, existing), vec![b"a".into(), b"b".into()]).wait();
     assert_eq!(make(Existing::MustReplace { password: None }), Err(Error::NoSuchFile));
@@ -37,7 +38,7 @@ fn files_are_made_replaced_and_removed() {
 
 #[test]
 fn a_password_guards_opening_replacing_and_removing() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     let replace = |new, old: Option<&str>| {
         let new = new_file(new, Existing::Replace { password: old.map(String::from) });
@@ -57,7 +58,7 @@ fn a_password_guards_opening_replacing_and_removing() {
 
 #[test]
 fn a_writer_keeps_other_sessions_out_until_it_lets_go() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let (first, second) = (site.log_on("ANN"), site.log_on("ANN"));
     let file = first.create("DATA", replacing(), Vec::new()).ok();
     let again = first.open(&path("DATA"), Access::Update).ok();
@@ -78,7 +79,7 @@ fn a_writer_keeps_other_sessions_out_until_it_lets_go() {
 
 #[test]
 fn temporary_files_go_at_logoff_or_at_the_next_start() {
-    let mut site = Site::new();
+    let mut site = Site::new(BACKEND);
     let (tidy, crashed) = (site.log_on("ANN"), site.log_on("ANN"));
     for (workspace, name) in [(&tidy, "A"), (&tidy, "B"), (&crashed, "C"), (&crashed, "D")] {
         workspace.mark_temporary(&workspace.create(name, replacing(), Vec::new()).ok()).ok();
@@ -94,19 +95,20 @@ fn temporary_files_go_at_logoff_or_at_the_next_start() {
 
 #[test]
 fn a_second_host_on_the_store_spares_the_temporary_files_of_live_sessions() {
-    let dir = tempfile::tempdir().unwrap();
-    let store = std::sync::Arc::new(store::SqliteStore::open(dir.path(), SyncMode::Never).unwrap());
-    let site = Site { accounts: Accounts::on_store(store.clone(), StoreOptions::default()).ok(), dir };
-    site.add("ANN");
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     ann.mark_temporary(&ann.create("WORK", replacing(), Vec::new()).ok()).ok();
+    let store = match BACKEND {
+        Backend::Embedded => site.accounts.view().store,
+        Backend::Postgres => site.place.open(SyncMode::Never),
+    };
     Accounts::on_store(store, StoreOptions::default()).ok();
     assert_eq!(catalog(&ann, "ANN"), ["WORK"]);
 }
 
 #[test]
 fn the_quota_is_checked_at_the_write_and_never_stops_shrinking() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let set_quota = |quota| site.accounts.set(&name("ANN"), AccountChange { quota, ..Default::default() }).ok();
     let ann = site.log_on("ANN");
     let file = ann.create("DATA", replacing(), Vec::new()).ok();

@@ -1,48 +1,34 @@
-//! Checks a batch and works out its effect, sizes included, without changing anything.
+//! Checks a batch and works out its effect, sizes included, without changing anything. Both stores go by this.
 
-use std::collections::HashMap;
+use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use indexmap::{IndexMap, IndexSet};
 
-use super::layer::Value;
-use super::pending::Lookup;
-use super::writing::is_inline;
-use super::{HEADERS, LAST_ID, REMOVED, Shared, file_id};
-use crate::store::{Batch, FileId, Key, Operation, Outcome, RECORD_OVERHEAD};
-use crate::{Error, Result};
+use super::{Batch, Condition, FileId, Key, MAX_VALUE_BYTES, Operation, Outcome, RECORD_OVERHEAD};
+use crate::Result;
 
-/// The cache of headers is emptied when it reaches this size.
-const MAX_CACHED_HEADERS: usize = 16 * 1024;
 /// The room of a batch with more entries than this is not kept for the next.
 const MAX_KEPT_ENTRIES: usize = 64;
 
-/// What belongs to the batch whose turn it is.
-#[derive(Default)]
-pub struct Turn {
-    /// The headers of files written lately, which saves two reads on each write.
-    headers: HashMap<FileId, Header, RandomState>,
-    pub staged: Staged,
+/// A record's new value, or `None` if it is deleted.
+pub type Value = Option<Arc<[u8]>>;
+
+/// What a store has before the batch.
+pub trait Ground {
+    fn holds(&self, condition: &Condition) -> Result<bool>;
+
+    /// The length of a record's value, in a file that exists.
+    fn length(&self, file: FileId, key: &Key) -> Result<Option<usize>>;
+
+    fn header(&mut self, file: FileId) -> Result<Option<Header>>;
 }
 
-/// What the store knows of a file. It is stored as `bytes` and then `owner`, if any: 8 bytes each, big-endian.
+/// What a store knows of a file.
 #[derive(Clone, Copy)]
 pub struct Header {
     pub bytes: u64,
     pub owner: Option<FileId>,
-}
-
-impl Header {
-    pub fn decode(stored: &[u8]) -> Result<Self> {
-        let (bytes, owner) =
-            stored.split_first_chunk().ok_or_else(|| Error::Damaged("a file's header is too short".into()))?;
-        Ok(Self { bytes: u64::from_be_bytes(*bytes), owner: (!owner.is_empty()).then(|| file_id(owner)).transpose()? })
-    }
-
-    pub fn encode(self) -> Value {
-        let bytes = self.bytes.to_be_bytes();
-        Some(self.owner.map_or_else(|| bytes.into(), |owner| [bytes, owner.to_key()].as_flattened().into()))
-    }
 }
 
 /// The effect of a batch that passed its checks.
@@ -52,44 +38,40 @@ pub struct Staged {
     pub writes: IndexMap<(FileId, Key), Write, RandomState>,
     /// The headers that it changes; `None` for a file that it removes.
     pub headers: IndexMap<FileId, Option<Header>, RandomState>,
+    /// The bytes that it adds to the files with a ceiling.
+    pub growth: u64,
 }
 
 /// What becomes of one record.
 pub struct Write {
     pub value: Value,
-    /// The old value may be in the table `large`.
-    pub replaces_large: bool,
+    /// The old value is no longer than this.
+    pub replaces: usize,
 }
 
 impl Staged {
-    fn clear(&mut self) {
+    /// Becomes the effect of `batch`, unless that is refused.
+    #[inline]
+    pub fn stage(&mut self, batch: Batch, ground: &mut impl Ground) -> Result<Outcome> {
         if self.writes.capacity().max(self.headers.capacity()) > MAX_KEPT_ENTRIES {
             *self = Self::default();
         }
         self.created.clear();
         self.writes.clear();
         self.headers.clear();
+        Staging { ground, staged: self }.stage(batch)
     }
 }
 
-/// One batch on its way in.
-pub struct Staging<'a> {
-    shared: &'a Shared,
-    cache: &'a mut HashMap<FileId, Header, RandomState>,
-    last_id: FileId,
+struct Staging<'a, G> {
+    ground: &'a mut G,
     staged: &'a mut Staged,
 }
 
-impl<'a> Staging<'a> {
-    pub fn new(shared: &'a Shared, turn: &'a mut Turn, last_id: FileId) -> Self {
-        turn.staged.clear();
-        Self { shared, cache: &mut turn.headers, last_id, staged: &mut turn.staged }
-    }
-
-    /// Unless the batch is refused, the caller must add what is now staged to the open layer.
-    pub fn stage(mut self, batch: Batch) -> Result<Outcome> {
+impl<G: Ground> Staging<'_, G> {
+    fn stage(mut self, batch: Batch) -> Result<Outcome> {
         for condition in &batch.conditions {
-            if self.shared.get(condition.file, &condition.key)?.value != condition.value {
+            if !self.ground.holds(condition)? {
                 return Ok(Outcome::Conflict);
             }
         }
@@ -119,16 +101,7 @@ impl<'a> Staging<'a> {
                 bytes => after += bytes,
             }
         }
-        self.shared.room.allow(after.saturating_sub(before))?;
-        for (&file, &header) in &self.staged.headers {
-            match header {
-                Some(header) => self.cache.insert(file, header),
-                None => self.cache.remove(&file),
-            };
-        }
-        if self.cache.len() >= MAX_CACHED_HEADERS {
-            self.cache.clear();
-        }
+        self.staged.growth = after.saturating_sub(before);
         Ok(Outcome::Applied)
     }
 
@@ -143,7 +116,6 @@ impl<'a> Staging<'a> {
         }
         self.staged.headers.insert(file, Some(Header { bytes: 0, owner }));
         self.staged.created.insert(file);
-        self.write(LAST_ID, [].into(), Some(self.last_id.to_key().into()), false);
         Ok(true)
     }
 
@@ -151,28 +123,22 @@ impl<'a> Staging<'a> {
         let Some(header) = self.header(file)? else { return Ok(false) };
         self.charge(file, header.bytes, 0)?;
         self.staged.headers.insert(file, None);
-        self.write(REMOVED, file.to_key().into(), Some([].into()), false);
         Ok(true)
     }
 
     fn set(&mut self, file: FileId, key: Key, value: Value) -> Result<bool> {
-        let mut replaces_large = true;
+        let mut replaces = MAX_VALUE_BYTES;
         if file > FileId::LAST_FIXED {
             if self.header(file)?.is_none() {
                 return Ok(false);
             }
             let cost = |length: Option<usize>| length.map_or(0, |length| RECORD_OVERHEAD + (key.len() + length) as u64);
             let old = self.length(file, &key)?;
-            replaces_large = old.is_some_and(|old| !is_inline(&key, old));
+            replaces = old.unwrap_or(0);
             self.charge(file, cost(old), cost(value.as_ref().map(|value| value.len())))?;
         }
-        self.write(file, key, value, replaces_large);
+        self.staged.writes.entry((file, key)).or_insert(Write { value: None, replaces }).value = value;
         Ok(true)
-    }
-
-    fn write(&mut self, file: FileId, key: Key, value: Value, replaces_large: bool) {
-        let write = self.staged.writes.entry((file, key)).or_insert(Write { value: None, replaces_large });
-        write.value = value;
     }
 
     /// Replaces `old` bytes by `new` in the sizes of a file and of its owner.
@@ -181,9 +147,8 @@ impl<'a> Staging<'a> {
         while let Some(file) = next
             && let Some(header) = self.header(file)?
         {
-            self.staged
-                .headers
-                .insert(file, Some(Header { bytes: (header.bytes + new).saturating_sub(old), ..header }));
+            let bytes = (header.bytes + new).saturating_sub(old);
+            self.staged.headers.insert(file, Some(Header { bytes, ..header }));
             next = header.owner.filter(|owner| *owner != file);
         }
         Ok(())
@@ -193,13 +158,7 @@ impl<'a> Staging<'a> {
         if let Some(write) = self.staged.writes.get(&(file, key.clone())) {
             return Ok(write.value.as_ref().map(|value| value.len()));
         }
-        if self.staged.created.contains(&file) {
-            return Ok(None);
-        }
-        if let Lookup::Known(seen) = self.shared.pending.lock().look_up(file, key) {
-            return Ok(seen.value.map(|value| value.len()));
-        }
-        self.shared.readers.length(file, key)
+        if self.staged.created.contains(&file) { Ok(None) } else { self.ground.length(file, key) }
     }
 
     fn bytes(&mut self, file: FileId) -> Result<u64> {
@@ -207,13 +166,6 @@ impl<'a> Staging<'a> {
     }
 
     fn header(&mut self, file: FileId) -> Result<Option<Header>> {
-        if let Some(header) =
-            self.staged.headers.get(&file).copied().or_else(|| self.cache.get(&file).copied().map(Some))
-        {
-            return Ok(header);
-        }
-        let header = self.shared.get(HEADERS, &file.to_key())?.value.as_deref().map(Header::decode).transpose()?;
-        self.cache.extend(header.map(|header| (file, header)));
-        Ok(header)
+        self.staged.headers.get(&file).map_or_else(|| self.ground.header(file), |&header| Ok(header))
     }
 }

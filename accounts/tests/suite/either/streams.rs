@@ -6,6 +6,7 @@ use timeshare_accounts::Error;
 use timeshare_accounts::store::Batch;
 use timeshare_accounts::tables::{Allotment, StreamReader, StreamWriter, View};
 
+use super::BACKEND;
 use crate::support::{Site, Wait, name};
 
 fn start(view: &View, limit: u64) -> (StreamWriter, Allotment) {
@@ -21,7 +22,7 @@ proptest! {
 
     #[test]
     fn what_is_written_and_cut_reads_back(steps in prop::collection::vec((any::<bool>(), 0..4usize, 0..3usize), 1..10)) {
-        let site = Site::new();
+        let site = Site::new(BACKEND);
         let view = site.accounts.view();
         let ((mut writer, allotment), mut model) = (start(&view, u64::MAX), Vec::new());
         for (step, (cuts, chunks, beyond)) in steps.into_iter().enumerate() {
@@ -45,7 +46,7 @@ proptest! {
 
 #[test]
 fn a_stream_stops_at_its_allotment_and_leaves_the_quota_of_files_alone() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let view = site.accounts.view();
     let (mut writer, _) = start(&view, 100_000);
     assert_eq!(writer.write(&view, &[7; 200_000]).wait(), Err(Error::Full { quota: 100_000 }));
@@ -55,7 +56,7 @@ fn a_stream_stops_at_its_allotment_and_leaves_the_quota_of_files_alone() {
 
 #[test]
 fn a_new_account_of_the_same_name_is_another_owner() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let view = site.accounts.view();
     let owner = site.log_on("ANN").owner().ok();
     assert!(view.has_owner(&owner).ok());

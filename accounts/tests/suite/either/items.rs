@@ -2,6 +2,7 @@
 
 use timeshare_accounts::*;
 
+use super::BACKEND;
 use crate::support::{Site, Wait, name, path, replacing};
 
 pub fn of(account: &str, path: ItemPath) -> ItemPath {
@@ -24,7 +25,7 @@ fn both(section: &str) -> NewItemFile {
 
 #[test]
 fn a_file_is_made_with_its_pointers_and_lasts() {
-    let mut site = Site::new();
+    let mut site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     ann.create_items("F", both("F")).ok();
     ann.create_items("F", both("OLD")).ok();
@@ -48,7 +49,7 @@ fn a_file_is_made_with_its_pointers_and_lasts() {
 
 #[test]
 fn a_refused_creation_leaves_nothing_behind() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     let master = ann.ensure_items(&ItemPath::master()).ok();
     ann.write_item(&master, b"MENU", b"PQ").ok();
@@ -60,7 +61,7 @@ fn a_refused_creation_leaves_nothing_behind() {
 
 #[test]
 fn a_pointer_can_be_edited_but_not_destroyed_and_opens_nothing() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     ann.create_items("F", both("F")).ok();
     for home in [ItemPath::master(), ItemPath::dictionary("F")] {
@@ -79,7 +80,7 @@ fn a_pointer_can_be_edited_but_not_destroyed_and_opens_nothing() {
 
 #[test]
 fn clearing_keeps_a_file_open_locked_and_shared() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let (ann, bob) = (site.log_on("ANN"), site.log_on("BOB"));
     let own = ann.ensure_items(&ItemPath::data("F")).ok();
     ann.share(Some("F"), Some(&name("BOB")), Access::Update).ok();
@@ -101,7 +102,7 @@ fn clearing_keeps_a_file_open_locked_and_shared() {
 
 #[test]
 fn a_deleted_file_is_never_mistaken_for_an_empty_or_a_new_one() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     ann.ensure_items(&ItemPath::master()).ok();
     let empty = site.info("ANN").used;
@@ -121,7 +122,7 @@ fn a_deleted_file_is_never_mistaken_for_an_empty_or_a_new_one() {
 
 #[test]
 fn a_share_covers_the_dictionary_and_every_section_and_nothing_else() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let (ann, bob, cat) = (site.log_on("ANN"), site.log_on("BOB"), site.log_on("CAT"));
     let own = ann.ensure_items(&ItemPath::data("F")).ok();
     ann.ensure_items(&ItemPath::data("SECRET")).ok();
@@ -154,7 +155,7 @@ fn a_share_covers_the_dictionary_and_every_section_and_nothing_else() {
 
 #[test]
 fn the_line_numbered_systems_cannot_harm_a_file_of_items() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     ann.ensure_items(&ItemPath::data("F")).ok();
     for file in ["F", "M/DICT"] {
@@ -168,7 +169,7 @@ fn the_line_numbered_systems_cannot_harm_a_file_of_items() {
 
 #[test]
 fn bad_ids_and_a_full_quota_change_nothing() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ann = site.log_on("ANN");
     let file = ann.ensure_items(&ItemPath::data("F")).ok();
     ann.write_item(&file, &[b'K'; MAX_ID_BYTES], b"").ok();
@@ -185,7 +186,7 @@ fn bad_ids_and_a_full_quota_change_nothing() {
 
 #[test]
 fn changes_in_two_accounts_are_made_together_or_not_at_all() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let (ann, bob) = (site.log_on("ANN"), site.log_on("BOB"));
     let own = ann.ensure_items(&ItemPath::data("F")).ok();
     bob.ensure_items(&ItemPath::data("G")).ok();

@@ -9,7 +9,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use timeshare_accounts::store::*;
 
-use crate::support::{Wait, database, eventually};
+use super::BACKEND;
+use crate::support::{Backend, Place, Wait, eventually};
 
 const FILES: usize = 3;
 
@@ -122,10 +123,10 @@ fn new_file(store: &dyn Store, owner: Option<FileId>) -> FileId {
 }
 
 fn follow(steps: Vec<Step>) {
-    let dir = tempfile::tempdir().unwrap();
-    let mut store = SqliteStore::open(dir.path(), SyncMode::Never).unwrap();
-    let owner = new_file(&store, None);
-    let mut model = Model((0..FILES).map(|_| (new_file(&store, Some(owner)), Some(Records::new()))).collect());
+    let place = Place::new(BACKEND);
+    let mut store = place.open(SyncMode::Never);
+    let owner = new_file(&*store, None);
+    let mut model = Model((0..FILES).map(|_| (new_file(&*store, Some(owner)), Some(Records::new()))).collect());
     let mut last = Sequence::default();
     for step in steps {
         match step {
@@ -138,7 +139,7 @@ fn follow(steps: Vec<Step>) {
                     possible = truthful;
                 }
                 for edit in edits {
-                    possible &= next.edit(edit, &mut batch, &store, owner);
+                    possible &= next.edit(edit, &mut batch, &*store, owner);
                 }
                 batch.ceilings.extend(ceiling.map(|bytes| (owner, bytes)));
                 let fits = ceiling.is_none_or(|bytes| next.total() <= bytes.max(model.total()));
@@ -162,25 +163,20 @@ fn follow(steps: Vec<Step>) {
             Step::Settle => store.settled(last).ok(),
             Step::Restart => {
                 drop(store);
-                (store, last) = (SqliteStore::open(dir.path(), SyncMode::Never).unwrap(), Sequence::default());
+                (store, last) = (place.open(SyncMode::Never), Sequence::default());
             }
         }
-        model.check(&store, owner);
+        model.check(&*store, owner);
     }
 
     // Nothing that was replaced or removed goes on taking space.
-    let records: Vec<_> = (0..FILES).flat_map(|slot| model.records(slot)).collect();
-    let large = records.iter().filter(|(key, value)| key.len() + value.len() > 960).count();
-    let outside = database(dir.path());
-    let count = |from: &str| outside.query_row(&format!("SELECT count(*) FROM {from}"), [], |row| row.get::<_, u32>(0));
     store.settled(last).ok();
-    eventually(|| count("records WHERE file > 0").unwrap() as usize == records.len());
-    assert_eq!(count("large").unwrap() as usize, large);
+    eventually(|| place.values().len() == (0..FILES).map(|slot| model.records(slot).len()).sum::<usize>());
 }
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 64,
+        cases: if matches!(BACKEND, Backend::Embedded) { 64 } else { 12 },
         rng_seed: RngSeed::Fixed(1971),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -196,8 +192,8 @@ proptest! {
 fn conditional_transfers_keep_their_total_in_every_scan() {
     const KEYS: u8 = 6;
     const START: i64 = 100;
-    let dir = tempfile::tempdir().unwrap();
-    let store = &SqliteStore::open(dir.path(), SyncMode::Never).unwrap();
+    let place = Place::new(BACKEND);
+    let store = &*place.open(SyncMode::Never);
     let file = new_file(store, None);
     let number = |bytes: &[u8]| i64::from_be_bytes(bytes.try_into().unwrap());
     let mut batch = Batch::default();
@@ -238,9 +234,9 @@ fn conditional_transfers_keep_their_total_in_every_scan() {
 
 #[test]
 fn a_large_removed_file_is_swept_away_across_a_restart() {
-    let dir = tempfile::tempdir().unwrap();
-    let store = SqliteStore::open(dir.path(), SyncMode::Never).unwrap();
-    let file = new_file(&store, None);
+    let place = Place::new(BACKEND);
+    let store = place.open(SyncMode::Never);
+    let file = new_file(&*store, None);
     let (mut fill, mut remove) = (Batch::default(), Batch::default());
     for number in 0..10_000u32 {
         fill.put(file, number.to_be_bytes(), "x");
@@ -250,9 +246,8 @@ fn a_large_removed_file_is_swept_away_across_a_restart() {
     store.apply(remove).ok();
     drop(store);
 
-    let store = SqliteStore::open(dir.path(), SyncMode::Never).unwrap();
+    let store = place.open(SyncMode::Never);
     assert_eq!(store.scan(file, Bound::Unbounded, 1).ok().value, []);
-    let outside = database(dir.path());
-    eventually(|| !outside.prepare("SELECT 1 FROM records WHERE file != -3").unwrap().exists([]).unwrap());
+    eventually(|| place.values().is_empty());
     assert!(store.new_file_id().ok() > file);
 }

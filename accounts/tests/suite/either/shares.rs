@@ -2,11 +2,12 @@
 
 use timeshare_accounts::*;
 
+use super::BACKEND;
 use crate::support::*;
 
 #[test]
 fn a_file_is_private_until_it_is_shared() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let operator = LogonChange { operator: Some(true), ..Default::default() };
     site.accounts.set_logon(&name("CAT"), operator).ok();
     let [ann, bob, cat] = ["ANN", "BOB", "CAT"].map(|logon| site.log_on(logon));
@@ -39,7 +40,7 @@ fn a_file_is_private_until_it_is_shared() {
 
 #[test]
 fn a_share_that_is_narrowed_or_ended_acts_on_open_files() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let (ann, bob, with) = (site.log_on("ANN"), site.log_on("BOB"), name("BOB"));
     save(&ann, "DATA", "");
     ann.share(Some("DATA"), Some(&with), Access::Update).ok();
@@ -62,7 +63,7 @@ fn a_share_that_is_narrowed_or_ended_acts_on_open_files() {
 
 #[test]
 fn the_library_is_read_by_all_and_changed_only_by_installing() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let (accounts, ann) = (&site.accounts, site.log_on("ANN"));
     accounts.install_library(&[("GAME", "10 A\r\n20 B\r\n"), ("MAZE", "10 C")]).ok();
     let game = ann.open(&path("PUBLIC:GAME"), Access::Read).ok();

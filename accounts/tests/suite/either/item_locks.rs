@@ -4,8 +4,9 @@ use std::pin::Pin;
 
 use timeshare_accounts::*;
 
-use crate::items::of;
-use crate::support::{Site, Wait, name};
+use super::items::of;
+use super::BACKEND;
+use crate::support::{Site, Wait, eventually, name};
 
 /// A session of the account ANN, with the file F open.
 struct User {
@@ -29,7 +30,12 @@ impl User {
     #[track_caller]
     fn queue(&self, id: &'static str) -> Waiting<'_> {
         let mut waiting: Waiting<'_> = Box::pin(self.workspace.lock_item(&self.file, id.as_bytes(), true));
-        assert_eq!(waiting.as_mut().at_once(), None);
+        let count = || self.listing().concat().len();
+        let before = count();
+        eventually(|| {
+            assert_eq!(waiting.as_mut().at_once(), None);
+            count() > before
+        });
         waiting
     }
 
@@ -49,7 +55,7 @@ fn users<const N: usize>(site: &Site) -> [User; N] {
 
 #[test]
 fn waiters_are_served_in_order_and_nobody_overtakes() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let [a, b, c, d] = users(&site);
     assert!(a.try_lock("K") && a.try_lock("K") && !b.try_lock("K"));
     let (third, mut first, mut second) = (d.queue("K"), c.queue("K"), b.queue("K"));
@@ -58,17 +64,17 @@ fn waiters_are_served_in_order_and_nobody_overtakes() {
     assert_eq!(a.listing(), [[0, 2, 1, 3]]);
     a.release("K");
     assert!(!a.try_lock("K"));
-    assert!(second.as_mut().at_once().is_none() && first.as_mut().at_once().is_some());
+    assert!(second.as_mut().at_once().is_none() && first.as_mut().wait().is_ok());
     c.release("K");
     // It is given up after it has been handed over, but before its session has heard.
     drop(second);
-    assert!(third.as_mut().at_once().is_some());
+    third.as_mut().ok();
     assert_eq!(a.listing(), [[3]]);
 }
 
 #[test]
 fn a_lock_is_on_one_item_and_holds_up_writers_but_not_readers() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let [a, b] = users(&site);
     assert!(a.try_lock("K") && b.try_lock("L"));
     let mut write = Box::pin(b.workspace.write_item(&b.file, b"K", b"SECOND"));
@@ -83,31 +89,32 @@ fn a_lock_is_on_one_item_and_holds_up_writers_but_not_readers() {
 
 #[test]
 fn whoever_would_close_a_circle_is_refused_at_once() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let [a, b, c] = users(&site);
     assert!(a.try_lock("A") && b.try_lock("B"));
     let Locking::Held(execution) = c.workspace.lock_execution(7, true).ok() else { panic!() };
     let mut second = Box::pin(b.workspace.lock_execution(7, true));
-    let (mut first, is_waiting) = (a.queue("B"), second.as_mut().at_once().is_none());
+    eventually(|| second.as_mut().at_once().is_none() && a.listing().contains(&vec![2, 1]));
+    let mut first = a.queue("B");
     let deadlock = Error::Deadlock { port: 0, logon: name("ANN") };
-    assert!(is_waiting && !c.try_lock("A"));
+    assert!(!c.try_lock("A"));
     assert_eq!(c.workspace.lock_item(&c.file, b"A", true).error(), deadlock);
     assert_eq!(c.workspace.write_item(&c.file, b"A", b"").error(), deadlock);
     c.workspace.unlock(&execution);
-    assert!(second.as_mut().at_once().is_some() && first.as_mut().at_once().is_none());
+    assert!(second.as_mut().wait().is_ok() && first.as_mut().at_once().is_none());
     b.release("B");
     first.ok();
 }
 
 #[test]
 fn a_writer_whose_share_ends_while_it_waits_writes_nothing() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ([ann], bob) = (users(&site), site.log_on("BOB"));
     ann.workspace.share(Some("F"), None, Access::Update).ok();
     let file = bob.open_items(&of("ANN", ItemPath::data("F"))).ok();
     assert!(ann.try_lock("K"));
     let mut write = Box::pin(bob.write_item(&file, b"K", b"V"));
-    assert_eq!(write.as_mut().at_once(), None);
+    eventually(|| write.as_mut().at_once().is_none() && ann.listing() == [[0, 0]]);
     ann.workspace.unshare(Some("F"), None).ok();
     ann.release("K");
     assert_eq!(write.error(), Error::NoSuchFile);
@@ -116,7 +123,7 @@ fn a_writer_whose_share_ends_while_it_waits_writes_nothing() {
 
 #[test]
 fn ending_a_share_frees_the_locks_taken_under_it() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ([ann], bob, cat) = (users(&site), site.log_on("BOB"), site.log_on("CAT"));
     for (guest, account) in [(&bob, "BOB"), (&cat, "CAT")] {
         ann.workspace.share(Some("F"), Some(&name(account)), Access::Update).ok();
@@ -128,7 +135,7 @@ fn ending_a_share_frees_the_locks_taken_under_it() {
 
 #[test]
 fn execution_locks_and_listings_belong_to_an_account() {
-    let site = Site::new();
+    let site = Site::new(BACKEND);
     let ([a, b], bob) = (users(&site), site.log_on("BOB"));
     a.workspace.lock_execution(3, false).ok();
     assert_eq!(b.workspace.lock_execution(3, false).ok(), Locking::Busy);
@@ -140,12 +147,4 @@ fn execution_locks_and_listings_belong_to_an_account() {
     let mut left: Vec<_> = bob.locks(true).ok().into_iter().map(|lock| lock.target).collect();
     left.sort();
     assert_eq!(left, [Locked::Execution(3), item]);
-}
-
-#[test]
-fn a_session_may_have_only_so_many_locks() {
-    let site = Site::new();
-    let [a] = users(&site);
-    assert!((0..store::MAX_LOCKS).all(|number| a.try_lock(&number.to_string())) && a.try_lock("0"));
-    assert!(matches!(a.workspace.lock_item(&a.file, b"MORE", true).error(), Error::Limit { .. }));
 }
