@@ -44,7 +44,9 @@ impl<'a> Pgbench<'a> {
 
     /// Orders a second, in one round.
     pub fn trade(&self, clients: u64) -> Result<f64> {
-        let flags = format!("-n -M prepared -f order.sql -j 2 -c {clients} -T {} {}", ROUND.as_secs(), self.0.url());
+        // Its time includes making the connections, though its rate does not.
+        let seconds = ROUND.as_secs() + clients / 40;
+        let flags = format!("-n -M prepared -f order.sql -j 2 -c {clients} -T {seconds} {}", self.0.url());
         let report = self.0.run("pgbench", &Vec::from_iter(flags.split(' ')));
         Ok(report.split("tps = ").nth(1).and_then(|rest| rest.split(' ').next()).context("no rate")?.parse()?)
     }

@@ -78,7 +78,7 @@ impl FromStr for Database {
             return Err(invalid("expected a URL such as postgres://USER@HOST/DATABASE"));
         }
         // A password may hold a question mark.
-        let after_user = url.find('@').filter(|&at| !url[..at].contains("?host=")).unwrap_or(0);
+        let after_user = url.find('@').unwrap_or(0);
         let (base, query) = url.split_at(url[after_user..].find('?').map_or(url.len(), |at| after_user + at));
         let (mut schema, mut mode, mut roots, mut others) = (USUAL_SCHEMA.to_owned(), "prefer", None, Vec::new());
         for parameter in query.trim_start_matches('?').split('&').filter(|parameter| !parameter.is_empty()) {

@@ -1,6 +1,5 @@
 //! The rows that a round needs: read in sets, changed in memory, and written back in sets.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use tokio_postgres::Row;
@@ -10,6 +9,7 @@ use super::fault::Fault;
 use super::kept::{MAX_KEPT_BYTES, Place, writes};
 use super::queue::{Queue, Step, Take};
 use super::writer::Pen;
+use super::{HashMap, HashSet};
 use crate::Result;
 use crate::store::staging::{Ground, Header, Staged, Value};
 use crate::store::{Batch, Condition, FileId, Holder, Key, LockName, Operation};

@@ -1,8 +1,7 @@
 //! The records that this host has locked. No other can change them, so they are read from memory, and a write to them
 //! can be answered ahead of its commit.
 
-use std::collections::{HashMap, HashSet};
-
+use super::{HashMap, HashSet};
 use crate::store::staging::Value;
 use crate::store::{Batch, FileId, Key, LockName, Operation, Seen, Sequence};
 

@@ -74,7 +74,7 @@ pub async fn start(database: Database, sync: SyncMode, limit: Option<u64>) -> Re
         }
         Err(error) => _ = started.send(Err(failed(error))),
     };
-    let thread = thread::Builder::new().name("postgres".into()).spawn(body).map_err(failed)?;
+    let thread = thread::Builder::new().name("database".into()).spawn(body).map_err(failed)?;
     Ok((link.await.unwrap_or(Err(Error::Closed))?, thread))
 }
 

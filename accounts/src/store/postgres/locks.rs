@@ -4,13 +4,13 @@
 //! host has it in the database. So a lock takes a row for each host that wants it, and no connection. It passes from
 //! session to session in a host without a round, until another host asks for it.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
 
+use super::HashMap;
 use super::facts::Facts;
 use super::link::Link;
 use super::queue::{Step, Take};
@@ -19,7 +19,7 @@ use crate::store::{Claim, Claimed, ClaimedLock, FileId, Holder, LockName};
 use crate::view::{decode, encode};
 
 /// A host may pass a lock among its own sessions for this long while another waits.
-const SLICE: Duration = Duration::from_millis(5);
+const SLICE: Duration = Duration::from_millis(25);
 const TOPIC: &str = "locks";
 
 /// The locks that this host has in the database, or is asking for.
@@ -207,7 +207,7 @@ impl Link {
             all.extend(decode::<Vec<Listed>>(&answer)?);
         }
         all.sort_by_key(|listed| !listed.is_held);
-        let mut locks = HashMap::<_, ClaimedLock>::new();
+        let mut locks = HashMap::<_, ClaimedLock>::default();
         for Listed { lock, is_held } in all {
             match locks.get_mut(&lock.name) {
                 Some(held) => held.waiters.extend([lock.claim].into_iter().chain(lock.waiters)),

@@ -40,6 +40,9 @@ use super::{
 };
 use crate::Result;
 
+type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
+type HashSet<T> = std::collections::HashSet<T, foldhash::fast::RandomState>;
+
 /// A [`Store`] in a PostgreSQL database. While that is away, its futures wait.
 pub struct PostgresStore {
     link: Arc<Link>,

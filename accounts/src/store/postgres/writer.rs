@@ -26,7 +26,7 @@ use crate::{Error, Result};
 /// After a write has been answered, the round stays open this long for its session's next request.
 const LINGER: Duration = Duration::from_millis(1);
 /// But not past this age.
-const LONGEST_ROUND: Duration = Duration::from_millis(3);
+const LONGEST_ROUND: Duration = Duration::from_millis(10);
 
 const BEGIN: &str = "BEGIN";
 const ENTER: &str = "UPDATE hosts SET round = $2 FROM state

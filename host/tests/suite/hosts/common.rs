@@ -25,7 +25,7 @@ fn people_and_locks_are_seen_and_reached_from_any_host() {
     near.operate("lock release 100 SHOP K --file F");
     first.expect("NOON").expect("HELD");
     near.operate("session logoff 100");
-    assert_has(&second.rest(), "logged you off");
+    assert_has(&second.rest(), "LOGGED YOU OFF");
     let mut third = far.wire("SHOP");
     near.operate("account disable SHOP");
     [first.rest(), third.rest()].iter().for_each(|rest| assert_has(rest, "HAS BEEN DISABLED"));
