@@ -62,15 +62,22 @@ enum Command {
     /// List the sessions that are logged on
     Who(commands::who::Args),
     /// Send a message to a session, change its weight, interrupt it, log it off or see its screen
-    Session(live::Args<live::Choice<live::SessionCommand>>),
+    Session(commands::Subject<live::SessionCommand>),
     /// List and release locks
-    Lock(live::Args<live::Choice<live::LockCommand>>),
+    Lock(commands::Subject<live::LockCommand>),
     /// Show a line at every terminal
-    Broadcast(live::Args<live::Text>),
+    Broadcast(commands::Flagged<live::Text>),
     /// Show the running host's load and response time
-    Load(live::Args<live::Nothing>),
+    Load(commands::Flagged<live::Nothing>),
     /// Open the operator's full-screen console
     Console(DataArgs),
+    /// Print a reference page, from the tables that HELP uses, or a sample of the settings
+    Reference(commands::reference::Args),
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
 }
 
 impl Cli {
@@ -102,6 +109,9 @@ impl Cli {
             Command::Broadcast(args) => live::broadcast(args),
             Command::Load(args) => live::load(args),
             Command::Console(args) => live::console(args),
+            Command::Reference(args) => commands::reference::main(args),
+            Command::Completions { shell } => commands::reference::completions(shell),
+            Command::ManPages { folder } => commands::reference::man_pages(&folder),
         }
     }
 }

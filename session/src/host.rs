@@ -20,7 +20,7 @@ use crate::ports::{PortInfo, Ports};
 use crate::scheduler::{NORMAL_WEIGHT, Scheduler, Share};
 use crate::session::first_of;
 use crate::terminal::{Mode, Terminal};
-use crate::{Repeatable, Shutdown, Start, Status, Verb, dialogue, verbs};
+use crate::{Repeatable, Shutdown, Start, Status, Verb, dialogue};
 
 const AWAY: &str = "*** THE DATABASE IS AWAY. WORK THAT NEEDS IT WILL WAIT. ***";
 
@@ -113,7 +113,7 @@ impl Host {
             accounts,
             settings,
             spooler,
-            verbs: [verbs::COMMON, verbs::spooler::VERBS, crate::tcl::TAPE_VERBS].concat().into(),
+            verbs: Verb::built_in().into(),
             scheduler,
             shutdown: watch::Sender::new(None),
             meters: Arc::default(),

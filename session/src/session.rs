@@ -2,11 +2,13 @@
 
 mod audit;
 mod charges;
+mod clock;
 mod detached;
 mod limits;
 mod moving;
 mod printing;
 mod share;
+mod talking;
 mod tape;
 
 use std::collections::VecDeque;
@@ -16,8 +18,8 @@ use std::sync::{Arc, OnceLock};
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
+use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use jiff::{Timestamp, ZonedDateTime};
 use timeshare_accounts::tables::EventKind;
 use timeshare_accounts::{Identity, Workspace};
 use timeshare_interp::{Budget, Lease};
@@ -26,9 +28,7 @@ pub(crate) use self::printing::{Assignments, Printout};
 use crate::allowance::Place;
 use crate::dialogue::Seat;
 use crate::ports::{Activity, PortInfo};
-use crate::terminal::{
-    Entry, Form, KeySet, LINE_LIMIT, Mode, Reply, Size, Stream, TYPE_AHEAD_LIMIT, Terminal, harmless,
-};
+use crate::terminal::{KeySet, Mode, Terminal};
 use crate::{Dialect, Host, Interrupt, Moment, Repeatable, Status};
 
 /// One logged-on user.
@@ -112,111 +112,6 @@ impl Session {
         session
     }
 
-    /// Prints a program's or a command's own output. LF ends a line.
-    pub async fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        self.write(Stream::Data, bytes).await
-    }
-
-    /// Prints a banner, a heading or the like, which a single command or program leaves out.
-    pub async fn remark(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        if self.mode() == Mode::Command { Ok(()) } else { self.print(bytes).await }
-    }
-
-    /// Prints an error on a line of its own, with any control characters made harmless.
-    pub async fn complain(&mut self, message: &str) -> Result<(), Interrupt> {
-        let stream = if self.mode() == Mode::Command { Stream::Error } else { Stream::Data };
-        let mut text = String::from(if stream == Stream::Data && self.column() > 0 { "\n" } else { "" });
-        for line in message.lines() {
-            text += &harmless(line);
-            text.push('\n');
-        }
-        self.write(stream, text.as_bytes()).await
-    }
-
-    /// Says in plain words what a terse error meant. A job's transcript leaves it out.
-    pub async fn explain(&mut self, cause: &str) -> Result<(), Interrupt> {
-        if self.mode() == Mode::Job { Ok(()) } else { self.complain(cause).await }
-    }
-
-    /// Shows `prompt` and waits for a line. One that did not arrive whole is refused, and asked for again.
-    pub async fn read_line(&mut self, prompt: &[u8]) -> Result<Vec<u8>, Interrupt> {
-        Ok(self.read(prompt, false, None).await?.text)
-    }
-
-    /// As [`Self::read_line`], but a stacked line is taken first.
-    pub(crate) async fn read_answer(&mut self, prompt: &[u8]) -> Result<Vec<u8>, Interrupt> {
-        match self.stacked.pop_front() {
-            Some(line) => Ok(line),
-            None => self.read_line(prompt).await,
-        }
-    }
-
-    /// As [`Self::read_line`], but the line is neither shown nor kept for recall.
-    pub async fn read_hidden(&mut self, prompt: &[u8]) -> Result<Vec<u8>, Interrupt> {
-        Ok(self.read(prompt, true, None).await?.text)
-    }
-
-    /// Shows `prompt` and waits until `form` is filled in.
-    pub(crate) async fn read_form(&mut self, prompt: &[u8], form: &Form) -> Result<Entry, Interrupt> {
-        self.read(prompt, form.is_hidden, Some(form)).await
-    }
-
-    async fn read(&mut self, prompt: &[u8], hidden: bool, form: Option<&Form>) -> Result<Entry, Interrupt> {
-        self.flush_printouts().await;
-        loop {
-            self.checkpoint().await?;
-            self.settle().await?;
-            self.respond();
-            let reply = self.unless_idle(self.unless_abandoned(self.seat.terminal.ask(prompt, hidden, form))).await?;
-            self.entered = self.seat.terminal.entered();
-            let (fault, fatal) = match reply {
-                Reply::Line(line) => return Ok(Entry::line(line)),
-                Reply::Entry(entry) => return Ok(entry),
-                Reply::End => {
-                    self.seat.terminal.finish_line();
-                    return Err(Interrupt::EndOfInput);
-                }
-                Reply::Break => {
-                    self.break_was_read = true;
-                    return Err(Interrupt::Break);
-                }
-                Reply::TooLong => (format!("That line was ignored: it is longer than {LINE_LIMIT} bytes."), false),
-                Reply::Lost => (
-                    format!(
-                        "Input was lost here: more than {TYPE_AHEAD_LIMIT} bytes came at once, or more than there is memory for."
-                    ),
-                    true,
-                ),
-            };
-            self.complain(&fault).await?;
-            self.record(Status::Failure);
-            if self.stops_on_error() || (fatal && !self.is_interactive()) {
-                self.seat.terminal.remote().hang_up();
-            }
-        }
-    }
-
-    async fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<(), Interrupt> {
-        self.checkpoint().await?;
-        self.settle().await?;
-        if let Some((diverted, lease)) = &mut self.diverted {
-            if let Err(error) = lease.grow(bytes.len()) {
-                self.notify(&format!("The command's output cannot be kept: {error}."));
-                return Err(Interrupt::Break);
-            }
-            diverted.extend_from_slice(bytes);
-            return Ok(());
-        }
-        self.respond();
-        self.seat.terminal.write(stream, bytes).await
-    }
-
-    fn respond(&mut self) {
-        if let Some(entered) = self.entered.take() {
-            self.seat.host.ports.responses.record(entered.elapsed());
-        }
-    }
-
     pub(crate) fn terminal(&self) -> &Terminal {
         &self.seat.terminal
     }
@@ -267,55 +162,6 @@ impl Session {
         self.seat.ticket.offload(work).await
     }
 
-    /// Gives the editing keys a line to copy from. `is_chosen` says that the user asked to edit it.
-    pub fn set_old_line(&self, line: &[u8], is_chosen: bool) {
-        self.seat.terminal.set_old_line(line, is_chosen);
-    }
-
-    /// Says whether a program is running, for a key set in which Ctrl-C is otherwise an editing key.
-    pub fn set_running(&self, is_running: bool) {
-        self.seat.terminal.set_running(is_running);
-    }
-
-    pub(crate) fn set_keys(&self, keys: KeySet) {
-        self.seat.terminal.set_keys(keys);
-    }
-
-    /// Turns the keyboard's BREAK off, or on again. A signal to a session without a keyboard always gets through.
-    pub(crate) fn ignore_break(&self, ignores: bool) {
-        self.seat.terminal.ignore_break(ignores);
-    }
-
-    /// The bytes that wait from a keyboard. A file or a pipe is not typed ahead.
-    pub(crate) fn typed_ahead(&self) -> usize {
-        self.seat.terminal.typed_ahead()
-    }
-
-    /// Drops what [`Self::typed_ahead`] counts.
-    pub(crate) fn clear_type_ahead(&self) {
-        self.seat.terminal.clear_type_ahead();
-    }
-
-    /// Whether there is a keyboard and a screen, as there may be for a single command too.
-    pub fn is_tty(&self) -> bool {
-        self.seat.terminal.is_tty()
-    }
-
-    /// What the client calls its terminal, as in `TERM`; empty if unknown.
-    pub fn terminal_type(&self) -> String {
-        self.seat.terminal.terminal_type()
-    }
-
-    /// The characters printed since the last line end.
-    pub fn column(&self) -> usize {
-        self.seat.terminal.column()
-    }
-
-    /// The screen's size, or 80 by 24 where there is none.
-    pub fn page_size(&self) -> Size {
-        self.seat.terminal.size()
-    }
-
     /// What this session shows.
     pub fn mode(&self) -> Mode {
         self.seat.terminal.mode()
@@ -334,60 +180,6 @@ impl Session {
     /// Whether the next failure will end the session.
     pub fn stops_on_error(&self) -> bool {
         self.stop_on_error && !self.is_interactive()
-    }
-
-    /// The time in the account's zone, or else the host's.
-    pub fn now(&self) -> ZonedDateTime {
-        match &self.stopped_at {
-            Some(moment) => moment.in_zone(|| self.zone()),
-            None => Timestamp::now().to_zoned_datetime(self.zone()),
-        }
-    }
-
-    /// When something happened, by the session's clock: while that is stopped, everything happens at its one moment.
-    pub(crate) fn local_time(&self, time: Timestamp) -> ZonedDateTime {
-        if self.stopped_at.is_some() { self.now() } else { time.to_zoned_datetime(self.zone()) }
-    }
-
-    /// The time now, as a program sees it.
-    pub(crate) fn moment(&self) -> timeshare_interp::Moment {
-        let now = self.now();
-        let seconds = (now.hour() as u32 * 60 + now.minute() as u32) * 60 + now.second() as u32;
-        let milliseconds = seconds * 1000 + now.millisecond() as u32;
-        timeshare_interp::Moment { year: now.year(), month: now.month() as u8, day: now.day() as u8, milliseconds }
-    }
-
-    /// Found on first use, since that reads files and most programs never ask the time.
-    fn zone(&self) -> TimeZone {
-        let settings = self.seat.host.settings();
-        let zone = self.zone.get_or_init(|| {
-            let own = self.identity.time_zone.as_deref().and_then(|name| TimeZone::get(name).ok());
-            own.or_else(|| settings.time_zone.clone()).unwrap_or_else(TimeZone::system)
-        });
-        zone.clone()
-    }
-
-    /// A new seed for random numbers. [`Repeatable::seed`] fixes the series.
-    pub fn seed(&mut self) -> u64 {
-        // SplitMix64.
-        self.seeds = self.seeds.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.seeds ^ (self.seeds >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ (mixed >> 31)
-    }
-
-    /// The CPU time charged since logon. It is zero while the clocks are stopped.
-    pub fn cpu_time(&self) -> Duration {
-        if self.stopped_at.is_some() {
-            Duration::ZERO
-        } else {
-            self.seat.ticket.cpu_time().saturating_sub(self.cpu_at_logon)
-        }
-    }
-
-    /// The time since logon. It is zero while the clocks are stopped.
-    pub fn connect_time(&self) -> Duration {
-        if self.stopped_at.is_some() { Duration::ZERO } else { self.began.elapsed() }
     }
 
     /// The memory that this session's programs may use.

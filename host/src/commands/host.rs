@@ -7,7 +7,6 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use super::listing::{print, print_done};
-use crate::cli::DataArgs;
 use crate::control::door::{HostRequest, HostStatus};
 use crate::control::{Request, ask};
 use crate::settings::Setting;
@@ -15,20 +14,10 @@ use crate::settings::Setting;
 /// Enough to see that a notice is too long.
 const MAX_INPUT_BYTES: u64 = 1 << 20;
 
-/// The flags of `host`.
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    #[command(subcommand)]
-    action: Action,
-}
+pub type Args = super::Subject<Action>;
 
 #[derive(clap::Subcommand)]
-enum Action {
+pub enum Action {
     /// Show whether the host is running and open, and its notices
     Status,
     /// Set the text that is shown before logon
@@ -52,7 +41,7 @@ enum Action {
 }
 
 #[derive(clap::Args)]
-struct Text {
+pub struct Text {
     /// The text, or - for standard input
     #[arg(required_unless_present = "clear")]
     text: Option<String>,
@@ -74,7 +63,7 @@ impl Text {
 /// Manages the host as a whole.
 pub fn main(args: Args) -> Result<ExitCode> {
     let settings = args.data.settings()?;
-    let (request, done) = match args.action {
+    let (request, done) = match args.own.command {
         Action::Status => {
             let status: HostStatus = ask(&settings, Request::Host(HostRequest::Status))?;
             print(&if args.json { serde_json::to_string_pretty(&status)? } else { describe(status) })?;

@@ -8,28 +8,11 @@ use timeshare_accounts::AccountName;
 use timeshare_session::Figures;
 
 use super::listing::{print, print_json, print_table};
+use super::{Flagged, Subject};
 use crate::cli::DataArgs;
 use crate::console;
 use crate::control::live::{Action, LiveRequest, Lock};
 use crate::control::{Request, ask};
-
-/// A command's own arguments, with the flags that all of these take.
-#[derive(clap::Args)]
-pub struct Args<T: clap::Args> {
-    #[command(flatten)]
-    own: T,
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print an array of objects
-    #[arg(long, global = true)]
-    json: bool,
-}
-
-#[derive(clap::Args)]
-pub struct Choice<T: clap::Subcommand> {
-    #[command(subcommand)]
-    command: T,
-}
 
 #[derive(clap::Subcommand)]
 pub enum SessionCommand {
@@ -69,7 +52,7 @@ pub struct Text {
 #[derive(clap::Args)]
 pub struct Nothing {}
 
-impl<T: clap::Args> Args<T> {
+impl<T: clap::Args> Flagged<T> {
     fn ask<A: serde::de::DeserializeOwned>(&self, request: LiveRequest) -> Result<A> {
         ask(&self.data.settings()?, Request::Live(request))
     }
@@ -79,7 +62,7 @@ impl<T: clap::Args> Args<T> {
     }
 }
 
-pub fn session(args: Args<Choice<SessionCommand>>) -> Result<ExitCode> {
+pub fn session(args: Subject<SessionCommand>) -> Result<ExitCode> {
     let act = |id, action| args.ask::<()>(LiveRequest::Act { id, serial: None, action });
     let (id, action, done) = match args.own.command {
         SessionCommand::Message { port, ref text } => (port, Action::Message(text.clone()), "Sent."),
@@ -99,7 +82,7 @@ pub fn session(args: Args<Choice<SessionCommand>>) -> Result<ExitCode> {
     args.report(json!({ "id": id }), done)
 }
 
-pub fn lock(args: Args<Choice<LockCommand>>) -> Result<ExitCode> {
+pub fn lock(args: Subject<LockCommand>) -> Result<ExitCode> {
     if let LockCommand::Release { port, account, id, file } = &args.own.command {
         args.ask::<()>(LiveRequest::Release {
             port: *port,
@@ -123,12 +106,12 @@ pub fn lock(args: Args<Choice<LockCommand>>) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn broadcast(args: Args<Text>) -> Result<ExitCode> {
+pub fn broadcast(args: Flagged<Text>) -> Result<ExitCode> {
     let reached: u64 = args.ask(LiveRequest::Broadcast { text: args.own.text.clone() })?;
     args.report(json!({ "terminals": reached }), &format!("Terminals reached: {reached}."))
 }
 
-pub fn load(args: Args<Nothing>) -> Result<ExitCode> {
+pub fn load(args: Flagged<Nothing>) -> Result<ExitCode> {
     let figures = args.ask::<Option<Figures>>(LiveRequest::Figures)?.context("the host is stopped")?;
     let Figures { sessions, runnable, cpu_seconds, .. } = figures;
     let mean = 1e3 * figures.response_seconds / figures.responses.iter().sum::<u64>().max(1) as f64;

@@ -10,6 +10,7 @@ pub mod listing;
 pub mod live;
 pub mod log;
 pub mod printer;
+pub mod reference;
 pub mod run;
 pub mod serve;
 pub mod share;
@@ -18,3 +19,26 @@ pub mod tape;
 pub mod transfer;
 pub mod usage;
 pub mod who;
+
+use crate::cli::DataArgs;
+
+/// A command such as `tape`, which has commands of its own.
+pub type Subject<T> = Flagged<Choice<T>>;
+
+/// A command's own arguments, with the flags that most commands take.
+#[derive(clap::Args)]
+pub struct Flagged<T: clap::Args> {
+    #[command(flatten)]
+    own: T,
+    #[command(flatten)]
+    data: DataArgs,
+    /// Print JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Choice<T: clap::Subcommand> {
+    #[command(subcommand)]
+    command: T,
+}

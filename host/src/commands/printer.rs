@@ -1,6 +1,5 @@
 //! `timeshare printer` and `timeshare queue`.
 
-use std::path::{self, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -9,6 +8,7 @@ use clap::value_parser;
 use serde::de::DeserializeOwned;
 use timeshare_spool::code_page::CodePage;
 use timeshare_spool::print::{Format, Paper};
+use timeshare_spool::printers::KINDS;
 
 use super::listing::{confirm, print_json, print_table};
 use super::spool::queue_number;
@@ -17,21 +17,10 @@ use crate::control::printers::{FormChange, PrinterChange, PrinterInfo, PrinterRe
 use crate::control::spool::SpoolRequest;
 use crate::control::{self, Request};
 
-const RAW_PORT: u16 = 9100;
-
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    #[command(subcommand)]
-    command: Command,
-}
+pub type Args = super::Subject<Command>;
 
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// List the printers, what each is doing, and why it fails
     List,
     /// Add a printer. It serves the queue of its own number, unless it is given others
@@ -49,18 +38,21 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Setup {
+pub struct Setup {
     /// The printer's number, from 0 to 255
     id: u8,
     /// Write a file for each job to this folder
     #[arg(long, value_name = "DIR", group = "destination")]
-    folder: Option<PathBuf>,
+    folder: Option<String>,
     /// Send each job to this network printer [default port: 9100]
     #[arg(long, value_name = "HOST[:PORT]", group = "destination")]
     tcp: Option<String>,
     /// Give each job to this program, with these arguments, on its standard input
     #[arg(last = true, value_name = "COMMAND", group = "destination")]
     command: Vec<String>,
+    /// Take the words after -- as the target of this kind of printer [default: command]
+    #[arg(long, requires = "command", value_parser = PossibleValuesParser::new(KINDS.iter().map(|kind| kind.name)))]
+    kind: Option<String>,
     /// What it is sent [default: text]
     #[arg(long, value_parser = one_of::<Format>(["text", "pdf"]))]
     format: Option<Format>,
@@ -75,19 +67,10 @@ struct Setup {
     eject: Option<u8>,
 }
 
-#[derive(clap::Args)]
-pub struct QueueArgs {
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    #[command(subcommand)]
-    command: QueueCommand,
-}
+pub type QueueArgs = super::Subject<QueueCommand>;
 
 #[derive(clap::Subcommand)]
-enum QueueCommand {
+pub enum QueueCommand {
     /// List the form queues that are in use
     List,
     /// Change a queue's form
@@ -124,37 +107,27 @@ fn ask<T: DeserializeOwned>(data: &DataArgs, request: PrinterRequest) -> Result<
 }
 
 impl Setup {
-    /// Paths are made whole, since the host has another working folder.
     fn change(self) -> Result<PrinterChange> {
-        let whole = |path: &path::Path| {
-            path::absolute(path)?.into_os_string().into_string().ok().context("a printer's path must be UTF-8")
+        let (kind, mut target) = match (self.folder, self.tcp) {
+            (Some(folder), _) => ("folder", vec![folder]),
+            (_, Some(address)) => ("tcp", vec![address]),
+            _ => (self.kind.as_deref().unwrap_or("command"), self.command),
         };
-        let eject = self.eject.or(self.tcp.as_ref().map(|_| 1));
-        let mut command = self.command;
-        if let Some(program) = command.first_mut().filter(|program| program.contains('/')) {
-            *program = whole(program.as_ref())?;
+        let Self { format, code_page, queues, eject, .. } = self;
+        let mut change = PrinterChange { format, code_page, queues, eject, ..Default::default() };
+        if let Some(first) = target.first_mut() {
+            let kind = KINDS.iter().find(|known| known.name == kind).context("there is no such kind of printer")?;
+            *first = (kind.target)(first).map_err(|error| WrongUsage(error.to_string()))?;
+            change.eject = eject.or(Some(kind.eject).filter(|&pages| pages > 0));
+            change.destination = Some((kind.name.into(), target));
         }
-        let destination = match (self.folder, self.tcp) {
-            (Some(folder), _) => Some(("folder".into(), vec![whole(&folder)?])),
-            (_, Some(address)) => Some(("tcp".into(), vec![with_port(address)?])),
-            _ => (!command.is_empty()).then(|| ("command".into(), command)),
-        };
-        let Self { format, code_page, queues, .. } = self;
-        Ok(PrinterChange { destination, format, code_page, queues, eject, ..Default::default() })
+        Ok(change)
     }
 }
 
-fn with_port(address: String) -> Result<String, WrongUsage> {
-    match address.rsplit_once(':').filter(|_| !address.ends_with(']')) {
-        None if !address.is_empty() => Ok(format!("{address}:{RAW_PORT}")),
-        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(address),
-        _ => Err(WrongUsage(format!("{address:?} is not HOST or HOST:PORT"))),
-    }
-}
-
-pub fn main(Args { data, json, command }: Args) -> Result<ExitCode> {
+pub fn main(Args { data, json, own }: Args) -> Result<ExitCode> {
     let set = |id, change| PrinterRequest::Set { id, change };
-    let request = match command {
+    let request = match own.command {
         Command::List => return list(ask(&data, PrinterRequest::List)?, json).map(|()| ExitCode::SUCCESS),
         Command::Add(setup) => match (setup.id, setup.change()?) {
             (id, change) if change.destination.is_some() => PrinterRequest::Add { id, change },
@@ -182,8 +155,8 @@ fn list(printers: Vec<PrinterInfo>, json: bool) -> Result<()> {
     print_table(["ID", "STATE", "JOB", "QUEUES", "FORMAT", "TO", "TROUBLE"], printers.into_iter().map(row))
 }
 
-pub fn queue(QueueArgs { data, json, command }: QueueArgs) -> Result<ExitCode> {
-    match command {
+pub fn queue(QueueArgs { data, json, own }: QueueArgs) -> Result<ExitCode> {
+    match own.command {
         QueueCommand::List => {
             let queues: Vec<QueueInfo> = ask(&data, PrinterRequest::ListQueues)?;
             let row = |QueueInfo { id, form, printers, waiting }| {

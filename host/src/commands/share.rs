@@ -6,27 +6,16 @@ use anyhow::Result;
 use timeshare_accounts::{Access, AccountName};
 
 use super::listing::{print, print_done, print_json, print_table};
-use crate::cli::DataArgs;
 use crate::control::access::ShareInfo;
 use crate::control::{Request, ask};
 
 /// Stands for every file, or every account.
 const ALL: &str = "*";
 
-/// The flags of `share`.
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    #[command(subcommand)]
-    action: Action,
-}
+pub type Args = super::Subject<Action>;
 
 #[derive(clap::Subcommand)]
-enum Action {
+pub enum Action {
     /// List what one account shares, or what all do
     List { account: Option<AccountName> },
     /// Let another account read a file
@@ -42,7 +31,7 @@ enum Action {
 }
 
 #[derive(clap::Args)]
-struct Named {
+pub struct Named {
     /// The account that has the file
     account: AccountName,
     /// The file, or '*' for all
@@ -54,7 +43,7 @@ struct Named {
 /// Manages any account's shares.
 pub fn main(args: Args) -> Result<ExitCode> {
     let settings = args.data.settings()?;
-    let (Named { account, file, with }, access) = match args.action {
+    let (Named { account, file, with }, access) = match args.own.command {
         Action::List { account } => {
             list(ask(&settings, Request::ListShares { account })?, args.json)?;
             return Ok(ExitCode::SUCCESS);

@@ -11,24 +11,15 @@ use timeshare_accounts::AccountName;
 use timeshare_spool::print::{Action, LAST_QUEUE, MOST_COPIES, Start, TOP_PRIORITY};
 
 use super::listing::{confirm, print, print_json, print_table};
-use crate::cli::{DataArgs, WrongUsage};
+use crate::cli::WrongUsage;
 use crate::control::spool::{JobInfo, Shown, SpoolRequest};
 use crate::control::{self, Request};
 use crate::settings::Settings;
 
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    #[command(subcommand)]
-    command: Command,
-}
+pub type Args = super::Subject<Command>;
 
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// List the print jobs, finished ones too
     List {
         /// Only this account's
@@ -85,7 +76,7 @@ pub fn main(args: Args) -> Result<ExitCode> {
     let act = |id, action| {
         control::ask(&settings, Request::Spool(SpoolRequest::Act { id, action })).and_then(|()| confirm(args.json))
     };
-    match args.command {
+    match args.own.command {
         Command::List { account, unfinished } => {
             let jobs: Vec<JobInfo> =
                 control::ask(&settings, Request::Spool(SpoolRequest::List { account, unfinished }))?;

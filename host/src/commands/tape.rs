@@ -10,25 +10,14 @@ use clap::Subcommand;
 use timeshare_accounts::AccountName;
 
 use super::listing::{confirm, print, print_done, print_json, print_table, size};
-use crate::cli::DataArgs;
 use crate::control::tape::{self, NewReel, ReelInfo, ReelName, TapeRequest};
 use crate::control::{self, Request};
 use crate::settings::Settings;
 
-/// The flags of `tape`.
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    data: DataArgs,
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    #[command(subcommand)]
-    action: Action,
-}
+pub type Args = super::Subject<Action>;
 
 #[derive(Subcommand)]
-enum Action {
+pub enum Action {
     /// Put a blank reel or an image in an account's library
     Add {
         reel: String,
@@ -74,7 +63,7 @@ enum Action {
 }
 
 #[derive(clap::Args)]
-struct Named {
+pub struct Named {
     reel: String,
     /// Whose reel, if several accounts have one of that name
     #[arg(long, value_name = "NAME")]
@@ -91,7 +80,7 @@ impl From<Named> for ReelName {
 pub fn main(args: Args) -> Result<ExitCode> {
     let settings = &args.data.settings()?;
     let change = |request| control::ask::<()>(settings, Request::Tape(request)).and_then(|()| confirm(args.json));
-    match args.action {
+    match args.own.command {
         Action::Add { reel, image, account, protect, salvage } => {
             add(settings, NewReel { reel, account, protected: protect, salvage }, image.as_deref(), args.json)
         }

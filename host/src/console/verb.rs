@@ -18,18 +18,20 @@ const GLANCE: Duration = Duration::from_millis(200);
 const BACKLOG: usize = 256;
 const REFUSAL: &str = "CONSOLE is only for an operator.";
 
+pub const VERB: Verb = Verb {
+    name: "CONSOLE",
+    usage: "CONSOLE",
+    summary: "Opens the operator's console: users, locks, the spooler, tapes, batch jobs, accounts and the log.",
+    run: |session, rest| Box::pin(console(session, rest)),
+};
+
 /// Requests may need tokio, which sessions do not have.
 static RUNTIME: OnceLock<Handle> = OnceLock::new();
 
 /// Gives the host's users the verb. It must be called within the runtime.
 pub fn add(host: &Host) {
     RUNTIME.get_or_init(Handle::current);
-    host.add_verb(Verb {
-        name: "CONSOLE",
-        usage: "CONSOLE",
-        summary: "Opens the operator's console: users, locks, the spooler, tapes, batch jobs, accounts and the log.",
-        run: |session, rest| Box::pin(console(session, rest)),
-    });
+    host.add_verb(VERB);
 }
 
 /// Whether the person, and the logon that LOGTO has led to, are both operators at this moment.

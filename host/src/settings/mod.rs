@@ -1,189 +1,23 @@
 //! Settings: flags, then `TIMESHARE_*` variables, then a TOML file, then defaults.
 
 mod sources;
+mod table;
 mod values;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use anyhow::{Context, bail};
-use jiff::tz::TimeZone;
-use timeshare_accounts::{Database, GuestSettings, Limits, StoreOptions, SyncMode};
+use anyhow::Context;
+use timeshare_accounts::{GuestSettings, Limits, StoreOptions};
 use timeshare_session::HostSettings;
-use timeshare_session::terminal::Parity;
 use timeshare_spool::batch::JobSettings;
-use timeshare_spool::code_page::CodePage;
 use timeshare_spool::print::SpoolSettings;
-use tracing::level_filters::LevelFilter;
 
-use sources::Environment;
-pub use values::{
-    AccountWeights, Bytes, DialectName, Listen, LogFormat, Names, Networks, Period, Setting, Weight, milliseconds,
-};
+use self::sources::Environment;
+pub use self::table::{Settings, TABLE};
+pub use self::values::{Bytes, LogFormat, Networks, Period, Setting, milliseconds};
 
 /// A setting's key, and the value of the flag of that name if it was given.
 pub type Flag = (&'static str, Option<String>);
-
-/// Declares each setting once: its key, its type, and its default as a user would write it.
-macro_rules! settings {
-    ($($(#[$doc:meta])* $key:ident: $type:ty = $default:literal,)*) => {
-        /// Everything that an operator can set.
-        #[derive(Clone, Debug, PartialEq)]
-        pub struct Settings {
-            $($(#[$doc])* pub $key: $type,)*
-        }
-
-        impl Default for Settings {
-            fn default() -> Self {
-                Self { $($key: Setting::parse($default).expect("a default is valid"),)* }
-            }
-        }
-
-        impl Settings {
-            const KEYS: &[&str] = &[$(stringify!($key)),*];
-
-            fn set(&mut self, key: &str, text: &str) -> anyhow::Result<()> {
-                match key {
-                    $(stringify!($key) => {
-                        let quoted = || if <$type>::IS_SECRET { String::new() } else { format!(" {text:?}") };
-                        self.$key = Setting::parse(text).with_context(|| format!("bad value{} for {key}", quoted()))?;
-                    })*
-                    _ => bail!("unknown setting {key:?}; the settings are {}", Self::KEYS.join(", ")),
-                }
-                Ok(())
-            }
-        }
-    };
-}
-
-settings! {
-    /// The data folder, if it is not the usual one.
-    data: Option<PathBuf> = "",
-    /// The PostgreSQL database that takes the place of the embedded store.
-    store: Option<Database> = "",
-    /// Where to listen for SSH.
-    ssh: Listen = "127.0.0.1:2222",
-    /// Where to listen for telnet.
-    telnet: Listen = "127.0.0.1:2323",
-    /// Where to serve the terminal page, the health check and the metrics.
-    web: Listen = "127.0.0.1:8080",
-    /// Whether to serve that page.
-    web_terminal: bool = "true",
-    /// The host names that it is reached by, apart from localhost and addresses.
-    web_names: Names = "",
-    /// The PEM file of the certificates that the web listener serves TLS with.
-    web_certificate: Option<PathBuf> = "",
-    /// The PEM file of their private key, unless it is in the same.
-    web_key: Option<PathBuf> = "",
-    /// How long any session waits for its browser tab to come back.
-    web_grace: Duration = "2m",
-    /// Whether to offer the weak algorithms that old SSH clients need.
-    ssh_old_algorithms: bool = "false",
-    /// The character set of terminals on SSH.
-    ssh_code_page: CodePage = "utf-8",
-    /// The same for telnet.
-    telnet_code_page: CodePage = "utf-8",
-    /// The eighth bit, if terminals on telnet have only seven.
-    telnet_parity: Option<Parity> = "",
-    /// The most connections at once from other machines.
-    max_connections: usize = "10000",
-    /// The same from one address.
-    max_connections_per_address: usize = "2000",
-    /// The most connections from other machines that have yet to log on.
-    max_logons: usize = "2000",
-    /// The same from one address.
-    max_logons_per_address: usize = "200",
-    /// The only addresses that may connect, if any are listed.
-    allow: Networks = "",
-    /// The addresses that may not.
-    ban: Networks = "",
-    /// The addresses whose word is taken for who their client is.
-    trusted_proxies: Networks = "",
-    /// How long a connection may take to log on.
-    logon_deadline: Period = "60s",
-    /// The wait after a wrong password.
-    failure_delay: Duration = "1s",
-    /// How long a line may be silent before it is probed.
-    keepalive: Period = "60s",
-    /// The most unread input that one SSH connection may have waiting.
-    input_spool: Bytes = "64MiB",
-    /// How long sessions get to tidy up when the host stops.
-    shutdown_grace: Duration = "5s",
-    /// A session's time slice.
-    quantum: Period = "1ms",
-    /// Threads that run sessions; 0 is one for each core.
-    workers: usize = "0",
-    /// The accounts whose share of the CPU is not the usual one.
-    account_weights: AccountWeights = "",
-    /// A job's share among its account's sessions.
-    job_weight: Weight = "25",
-    /// The CPU time that a batch job gets, and the most that a user may ask for.
-    job_cpu_limit: Period = "1h",
-    /// The same for its output.
-    job_output_limit: Bytes = "64MiB",
-    /// The most unfinished batch jobs of one account.
-    job_backlog: usize = "200",
-    /// How late a schedule's run may be started.
-    job_lateness: Period = "5m",
-    /// How long the record of a finished batch job is kept.
-    job_keep: Period = "168h",
-    /// The memory that one session's programs may use.
-    session_memory: Bytes = "256MiB",
-    /// The memory that one account's sessions may use together, if not half of the host's.
-    account_memory: Option<Bytes> = "",
-    /// The memory that all sessions may use together, if not half of the machine's.
-    host_memory: Option<Bytes> = "",
-    /// The most sessions of one account; 0 is any number.
-    account_sessions: usize = "0",
-    /// The CPU time that a session gets; 0 is any.
-    session_cpu_limit: Duration = "0",
-    /// How long a session may wait for an entry; 0 is for ever.
-    idle_limit: Duration = "0",
-    /// How long a session whose line has dropped is kept to be resumed; 0 is not at all.
-    resume: Duration = "0",
-    /// How many visitors may be logged on as GUEST at once.
-    guests: usize = "0",
-    /// The system that a guest starts in.
-    guest_dialect: DialectName = "easy",
-    /// What a guest may store.
-    guest_quota: Bytes = "1MiB",
-    /// The memory that a guest's programs may use.
-    guest_memory: Bytes = "16MiB",
-    /// The time zone of accounts that have none, if it is not the machine's.
-    time_zone: Option<TimeZone> = "",
-    /// Whether PICK and Ultimate put the day before the month in a numeric date.
-    day_first: bool = "false",
-    /// What an account may store, unless it has a quota of its own.
-    storage_quota: Bytes = "4GiB",
-    /// What the store may take in all.
-    host_quota: Option<Bytes> = "",
-    /// What an account's print jobs may take, apart from its files.
-    spool_quota: Bytes = "4GiB",
-    /// How long a finished print job is kept.
-    spool_keep: Duration = "168h",
-    /// The most sessions that may have a tape attached at once.
-    tape_drives: usize = "256",
-    /// What an account's reels may hold.
-    tape_quota: Bytes = "16GiB",
-    /// When the host backs itself up.
-    backup_schedule: Option<crate::backup::schedule::Schedule> = "",
-    /// Where those backups go, if not in `backups` in the data folder.
-    backup_folder: Option<PathBuf> = "",
-    /// How many of them are kept; 0 is all.
-    backup_keep: usize = "7",
-    /// What is run when a backup, a batch job or a printer fails.
-    alert_command: Option<crate::alert::Words> = "",
-    /// How long it may run.
-    alert_timeout: Period = "30s",
-    /// The least time between two alerts of one kind.
-    alert_interval: Period = "5m",
-    /// When writes reach the disk.
-    sync: SyncMode = "periodic",
-    /// The form of the log.
-    log_format: LogFormat = "text",
-    /// The least severe events to log.
-    log_level: LevelFilter = "info",
-}
 
 impl Settings {
     /// Reads the settings from every source. `file` is the value of `--config`.

@@ -55,13 +55,25 @@ pub(super) struct Flavor {
     pub executes_logto: bool,
     /// How many EXECUTEs may be open at once, until :TASKINIT says otherwise.
     pub execute_limit: usize,
-    /// The first row of a name counts.
+    /// Its own, which come before those that all have. The first row of a name counts.
     pub verbs: &'static [&'static [Verb]],
-    /// The files that every account has.
-    pub stock: &'static [Stock],
 }
 
 const VERB_ITEMS: Stock = Stock { file: "MD", item: verbs::standard_item, ids: verbs::standard_ids };
+/// The files that every account has.
+pub(super) const STOCK: &[Stock] = &[VERB_ITEMS, access::WORD_ITEMS, run::ERRMSG, verbs::saved_lists::POINTER_FILE];
+
+/// The verbs of every flavor, a table for each subject.
+const VERBS: &[&[Verb]] = &[
+    verbs::COMMON,
+    access::VERBS,
+    super::tape::VERBS,
+    access::INDEX_VERBS,
+    verbs::saved_lists::VERBS,
+    run::VERBS,
+    screen::VERBS,
+    editor::VERBS,
+];
 
 pub(super) static PICK_FLAVOR: Flavor = Flavor {
     name: "pick",
@@ -76,19 +88,7 @@ pub(super) static PICK_FLAVOR: Flavor = Flavor {
     runs_source: false,
     executes_logto: true,
     execute_limit: 5,
-    verbs: &[
-        verbs::PICK,
-        format::VERBS,
-        verbs::COMMON,
-        access::VERBS,
-        super::tape::VERBS,
-        access::INDEX_VERBS,
-        verbs::saved_lists::VERBS,
-        run::VERBS,
-        screen::VERBS,
-        editor::VERBS,
-    ],
-    stock: &[VERB_ITEMS, access::WORD_ITEMS, run::ERRMSG, verbs::saved_lists::POINTER_FILE],
+    verbs: &[verbs::PICK, format::VERBS],
 };
 
 pub(super) static ULTIMATE_FLAVOR: Flavor = ULTIMATE_TCL;
@@ -106,18 +106,7 @@ const ULTIMATE_TCL: Flavor = Flavor {
     runs_source: true,
     executes_logto: false,
     execute_limit: 15,
-    verbs: &[
-        verbs::ULTIMATE,
-        verbs::COMMON,
-        access::VERBS,
-        super::tape::VERBS,
-        access::INDEX_VERBS,
-        verbs::saved_lists::VERBS,
-        run::VERBS,
-        screen::VERBS,
-        editor::VERBS,
-    ],
-    stock: &[VERB_ITEMS, access::WORD_ITEMS, run::ERRMSG, verbs::saved_lists::POINTER_FILE],
+    verbs: &[verbs::ULTIMATE],
 };
 
 static MV_FLAVOR: Flavor = Flavor {
@@ -141,7 +130,7 @@ impl Flavor {
 
     /// Every built-in verb.
     pub fn verbs(&self) -> impl Iterator<Item = &'static Verb> + use<> {
-        self.verbs.iter().copied().flatten()
+        self.verbs.iter().chain(VERBS).copied().flatten()
     }
 
     fn topics(&self) -> Vec<Topic> {

@@ -16,7 +16,9 @@ mod model;
 mod old_line;
 mod output;
 mod recording;
+mod remote;
 mod resuming;
+mod setup;
 mod tail;
 #[cfg(test)]
 mod tests;
@@ -31,7 +33,6 @@ use std::task::{Poll, Waker};
 use std::time::Instant;
 
 use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
 use tokio::sync::Notify;
 
 pub use coding::Parity;
@@ -47,70 +48,12 @@ pub use line::Line;
 pub use model::Model;
 pub(crate) use output::{Carriage, Stream};
 pub use output::{OUTPUT_LIMIT, Output};
+pub(crate) use remote::Remote;
+pub use setup::{Mode, Size, TerminalSetup};
 pub use tail::Footage;
 pub use text::harmless;
 pub(crate) use text::{first_characters, glyphs, width};
 pub use whole_screen::WholeScreen;
-
-/// What a session shows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Mode {
-    /// A person's dialogue, with each error explained in place.
-    Interactive,
-    /// A transcript: prompts, typed lines and messages.
-    Job,
-    /// Output alone. Diagnostics go to the error stream.
-    Command,
-}
-
-/// A screen's size in characters.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Size {
-    pub columns: u16,
-    pub rows: u16,
-}
-
-impl Size {
-    /// The size that a client reported. Zero means that it does not know.
-    pub fn new(columns: u16, rows: u16) -> Self {
-        Self { columns: if columns < 2 { 80 } else { columns }, rows: if rows == 0 { 24 } else { rows } }
-    }
-}
-
-impl Default for Size {
-    fn default() -> Self {
-        Self::new(0, 0)
-    }
-}
-
-/// What a listener knows of the far end.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct TerminalSetup {
-    pub mode: Mode,
-    /// There is a keyboard and a screen: keys are edited, Ctrl-C is BREAK, and lines end with CR LF.
-    pub tty: bool,
-    pub size: Size,
-    /// As in `TERM`; empty if unknown.
-    pub terminal_type: String,
-    /// Typed lines are sent back.
-    pub echo: bool,
-    /// Where the user is, for WHO and the log: `ssh 127.0.0.1:50312`.
-    pub peer: String,
-}
-
-impl TerminalSetup {
-    /// The usual set-up for `mode`. Only an interactive terminal is a tty, and only a command has no echo.
-    pub fn new(mode: Mode, peer: impl Into<String>) -> Self {
-        Self {
-            mode,
-            tty: mode == Mode::Interactive,
-            size: Size::default(),
-            terminal_type: String::new(),
-            echo: mode != Mode::Command,
-            peer: peer.into(),
-        }
-    }
-}
 
 /// Why work at a terminal must stop.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -389,36 +332,5 @@ impl Drop for Terminal {
         self.0.change(Discipline::close);
         self.0.wants_input.notify_waiters();
         *self.0.waiting.lock() = Waiting::default();
-    }
-}
-
-/// What the rest of the host may do to a session's terminal.
-#[derive(Clone)]
-pub(crate) struct Remote(Arc<Shared>);
-
-impl Remote {
-    /// Shows `text` on a line of its own, made harmless. False if the client is too far behind to take it.
-    pub(crate) fn notify(&self, text: &str) -> bool {
-        let stream = if self.0.mode == Mode::Interactive { Stream::Data } else { Stream::Error };
-        self.0.change(|discipline| discipline.notify(stream, &harmless(text)))
-    }
-
-    /// What of the terminal's the session is waiting for, if anything.
-    pub(crate) fn awaited(&self) -> Option<&'static str> {
-        self.0.discipline.lock().awaited()
-    }
-
-    pub(crate) fn interrupt(&self) -> bool {
-        self.0.interrupt()
-    }
-
-    pub(crate) fn hang_up(&self) {
-        self.0.hang_up();
-    }
-
-    /// Hangs up, and tells both the user and the listener why.
-    pub(crate) fn cut_off(&self, cause: String) {
-        self.notify(&format!("*** {} ***", self.0.cause.get_or_init(|| cause).to_uppercase()));
-        self.hang_up();
     }
 }

@@ -1,7 +1,7 @@
 //! HELP, made from the dialect's tables and the host's verbs.
 
 use super::{fail, say};
-use crate::{Interrupt, Outcome, Session, Topic};
+use crate::{Interrupt, Outcome, Session, Topic, Verb};
 
 /// Text is wrapped at this column, or at a narrower screen's edge.
 const WIDEST: usize = 79;
@@ -21,12 +21,7 @@ pub(super) async fn help(session: &mut Session, subject: &str) -> Result<Outcome
     let mut topics = (session.dialect().help)();
     let mut verbs = session.host().verbs();
     verbs.retain(|verb| !topics.iter().any(|topic| topic.group == "Commands" && topic.name == verb.name));
-    topics.extend(verbs.iter().map(|verb| Topic {
-        group: "Verbs",
-        name: verb.name,
-        usage: verb.usage,
-        summary: verb.summary,
-    }));
+    topics.extend(verbs.iter().map(Verb::topic));
     if subject.is_empty() {
         let text = overview(session, &topics, width);
         return say(session, &text).await;

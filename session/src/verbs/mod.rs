@@ -9,7 +9,7 @@ pub(crate) mod spooler;
 
 use std::pin::Pin;
 
-use crate::{Interrupt, Outcome, Session, Status};
+use crate::{Interrupt, Outcome, Session, Status, Topic};
 
 /// A verb at work.
 pub type Reply<'a> = Pin<Box<dyn Future<Output = Result<Outcome, Interrupt>> + Send + 'a>>;
@@ -25,7 +25,19 @@ pub struct Verb {
     pub run: for<'a> fn(&'a mut Session, &'a str) -> Reply<'a>,
 }
 
-pub(crate) static COMMON: &[Verb] = &[
+impl Verb {
+    /// Those that every host has.
+    pub fn built_in() -> Vec<Self> {
+        [COMMON, spooler::VERBS, crate::tcl::TAPE_VERBS].concat()
+    }
+
+    /// What HELP says about it.
+    pub fn topic(&self) -> Topic {
+        Topic { group: "Verbs", name: self.name, usage: self.usage, summary: self.summary }
+    }
+}
+
+static COMMON: &[Verb] = &[
     Verb {
         name: "HELP",
         usage: "HELP [word]",

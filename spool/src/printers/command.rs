@@ -12,7 +12,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::AsyncWriteExt;
 use tokio::net::unix::pipe::Sender;
 
-use super::{Device, Parcel};
+use super::{Device, Kind, Parcel, whole_path};
 
 /// `EX_TEMPFAIL`: the exit status by which a program says that it printed nothing, and may be tried again.
 const TRY_AGAIN: i32 = 75;
@@ -20,13 +20,22 @@ const POLL: Duration = Duration::from_millis(10);
 /// The bytes of its error output that are kept.
 const COMPLAINT: usize = 200;
 
+pub(super) const KIND: Kind = Kind {
+    name: "command",
+    target: |program| if program.contains('/') { whole_path(program) } else { Ok(program.into()) },
+    eject: 0,
+    open: |parcel| Box::pin(open(parcel)),
+    is_atomic: false,
+    is_direct: false,
+};
+
 struct Program {
     child: Child,
     input: Option<Sender>,
     errors: File,
 }
 
-pub(super) async fn open(parcel: &Parcel<'_>) -> io::Result<Box<dyn Device>> {
+async fn open(parcel: &Parcel<'_>) -> io::Result<Box<dyn Device>> {
     let (errors, (input, output)) = (tempfile::tempfile()?, tokio::net::unix::pipe::pipe()?);
     let mut command = Command::new(parcel.target);
     command.args(parcel.arguments).process_group(0).env("SPOOL_PRINTER", parcel.printer.to_string());

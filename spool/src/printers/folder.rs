@@ -11,11 +11,20 @@ use tokio::fs::File;
 use tokio::io::AsyncWriteExt;
 use tokio::task::spawn_blocking;
 
-use super::{Device, Parcel};
+use super::{Device, Kind, Parcel, whole_path};
 use crate::print::Style;
 
 /// Printouts leave this much of the disk free, since the store may be on it.
 const RESERVE: u64 = 128 << 20;
+
+pub(super) const KIND: Kind = Kind {
+    name: "folder",
+    target: whole_path,
+    eject: 0,
+    open: |parcel| Box::pin(open(parcel)),
+    is_atomic: true,
+    is_direct: false,
+};
 
 struct Folder {
     file: File,
@@ -25,7 +34,7 @@ struct Folder {
     extension: &'static str,
 }
 
-pub(super) async fn open(parcel: &Parcel<'_>) -> io::Result<Box<dyn Device>> {
+async fn open(parcel: &Parcel<'_>) -> io::Result<Box<dyn Device>> {
     let folder = parcel.data.join(parcel.target);
     let stem = match parcel.job {
         Some(job) => format!("{:06}-{}", job.number, job.owner.name),

@@ -27,8 +27,12 @@ const POLL: Duration = Duration::from_secs(2);
 const SWEEP: Duration = Duration::from_secs(60);
 
 /// A kind of printer.
-struct Kind {
-    name: &'static str,
+pub struct Kind {
+    pub name: &'static str,
+    /// Checks what the operator gave as its target, and makes that mean the same in the host, which has another folder.
+    pub target: fn(&str) -> io::Result<String>,
+    /// The pages that it ejects after each job, unless the operator says otherwise.
+    pub eject: u8,
     /// An error here means that nothing was printed.
     open: for<'a> fn(&'a Parcel<'a>) -> Opening<'a>,
     /// Nothing comes out before the whole job has been taken, so one that fails can be sent again.
@@ -39,11 +43,13 @@ struct Kind {
 
 type Opening<'a> = Pin<Box<dyn Future<Output = io::Result<Box<dyn Device>>> + Send + 'a>>;
 
-static KINDS: &[Kind] = &[
-    Kind { name: "folder", open: |parcel| Box::pin(folder::open(parcel)), is_atomic: true, is_direct: false },
-    Kind { name: "command", open: |parcel| Box::pin(command::open(parcel)), is_atomic: false, is_direct: false },
-    Kind { name: "tcp", open: |parcel| Box::pin(tcp::open(parcel)), is_atomic: false, is_direct: true },
-];
+/// Every kind of printer.
+pub static KINDS: &[Kind] = &[folder::KIND, command::KIND, tcp::KIND];
+
+fn whole_path(path: &str) -> io::Result<String> {
+    let whole = std::path::absolute(path)?.into_os_string().into_string();
+    whole.map_err(|_| io::Error::other("a printer's path must be UTF-8"))
+}
 
 /// What a printer is about to be sent.
 struct Parcel<'a> {

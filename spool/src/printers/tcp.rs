@@ -9,17 +9,35 @@ use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 
-use super::{Device, Parcel};
+use super::{Device, Kind, Parcel};
 
+const RAW_PORT: u16 = 9100;
 const CONNECTING: Duration = Duration::from_secs(10);
 /// How long a printer may take to close its end. One that is out of paper may take any time to read.
 const CLOSING: Duration = Duration::from_secs(600);
 /// The silence after which it is asked whether it is still there.
 const KEEPALIVE: Duration = Duration::from_secs(30);
 
+pub(super) const KIND: Kind = Kind {
+    name: "tcp",
+    target: with_port,
+    eject: 1,
+    open: |parcel| Box::pin(open(parcel)),
+    is_atomic: false,
+    is_direct: true,
+};
+
 struct Connection(TcpStream);
 
-pub(super) async fn open(parcel: &Parcel<'_>) -> io::Result<Box<dyn Device>> {
+fn with_port(address: &str) -> io::Result<String> {
+    match address.rsplit_once(':').filter(|_| !address.ends_with(']')) {
+        None if !address.is_empty() => Ok(format!("{address}:{RAW_PORT}")),
+        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(address.into()),
+        _ => Err(io::Error::other(format!("{address:?} is not HOST or HOST:PORT"))),
+    }
+}
+
+async fn open(parcel: &Parcel<'_>) -> io::Result<Box<dyn Device>> {
     let stream = timeout(CONNECTING, TcpStream::connect(parcel.target)).await??;
     sockopt::set_socket_keepalive(&stream, true)?;
     sockopt::set_tcp_keepidle(&stream, KEEPALIVE)?;

@@ -16,20 +16,6 @@ use crate::lines::workfile::{WorkLine, within};
 use crate::{Session, Status};
 
 const LONGEST_NAME: usize = 32;
-const MONTHS: [&str; 12] = [
-    "JANUARY",
-    "FEBRUARY",
-    "MARCH",
-    "APRIL",
-    "MAY",
-    "JUNE",
-    "JULY",
-    "AUGUST",
-    "SEPTEMBER",
-    "OCTOBER",
-    "NOVEMBER",
-    "DECEMBER",
-];
 
 /// `NEW [name]`
 pub(super) async fn new(nord: &mut Nord, session: &mut Session, rest: &[u8]) -> Done {
@@ -59,7 +45,7 @@ pub(super) async fn save(nord: &mut Nord, session: &mut Session, rest: &[u8]) ->
 
 /// As in `7 MARCH 1985`.
 pub(super) fn date(now: &ZonedDateTime) -> String {
-    format!("{} {} {}", now.day(), MONTHS[now.month() as usize - 1], now.year())
+    now.strftime("%-d %^B %-Y").to_string()
 }
 
 /// As in `15.09.30`.

@@ -3,6 +3,7 @@
 //! They are not copied into accounts, so a new release's are there at once. A read that finds nothing stored goes on to
 //! the table. Writing stores an item over the table's, and deleting stores a mark that hides it.
 
+use crate::tcl::flavor::STOCK;
 use timeshare_accounts::{ItemPath, Level};
 
 use super::{Files, Flavor, ItemFile};
@@ -52,10 +53,10 @@ impl Files {
     }
 
     fn stock_names(&self) -> impl Iterator<Item = &'static str> {
-        MASTER_NAMES.into_iter().chain(self.flavor.stock.iter().map(|stock| stock.file))
+        MASTER_NAMES.into_iter().chain(STOCK.iter().map(|stock| stock.file))
     }
 
     fn tables(&self, file: &ItemFile) -> impl Iterator<Item = &'static Stock> {
-        self.flavor.stock.iter().filter(|stock| stock.file == file.path().file)
+        STOCK.iter().filter(|stock| stock.file == file.path().file)
     }
 }

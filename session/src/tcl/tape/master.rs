@@ -11,6 +11,7 @@ use super::restore::{Restoring, too_large};
 use super::segments::Account;
 use super::{Done, Flavor, Tcl};
 use crate::Session;
+use crate::tcl::flavor::STOCK;
 use crate::tcl::verbs::master::{Entry, attribute, catalog_item, standard_item};
 use crate::tcl::verbs::{object, visible};
 
@@ -47,8 +48,8 @@ impl Adapting {
     ) -> Done<Option<(Vec<u8>, Vec<u8>)>> {
         let is_foreign_word = file.path().is_master() && !self.is_native;
         if attribute(&body, 1) == b"Q" {
-            let is_stock = [&b"MD"[..], b"M/DICT"].contains(&&id[..])
-                || self.flavor.stock.iter().any(|stock| stock.file.as_bytes() == id);
+            let is_stock =
+                [&b"MD"[..], b"M/DICT"].contains(&&id[..]) || STOCK.iter().any(|stock| stock.file.as_bytes() == id);
             if is_foreign_word && is_stock {
                 return Ok(None);
             }
