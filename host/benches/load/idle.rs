@@ -52,11 +52,12 @@ pub async fn browser(users: usize) -> Result<bool> {
         let (url, stream) = (format!("ws://{address}/terminal"), TcpStream::connect(address).await?);
         let (mut socket, _) = tokio_tungstenite::client_async_with_config(url, stream, config).await?;
         socket.send(Message::text(r#"{"hello":{"size":{"columns":80,"rows":24}}}"#)).await?;
-        socket.send(Message::binary("GUEST\rTIME\rLISTU 0\r")).await?;
-        while !socket.next().await.context("the host hung up")??.to_text()?.contains("not logged on") {}
+        socket.send(Message::binary("GUEST\rTIME\r")).await?;
+        while !socket.next().await.context("the host hung up")??.to_text()?.contains(">TIME") {}
         Ok(socket)
     };
     let _crowd = by_turns((0..users).map(log_on)).await?;
+    // The screens come to rest.
     tokio::time::sleep(Duration::from_secs(3)).await;
     watch("browser", &site, users, empty, BROWSER_PERIOD, SSH_GOAL_KB).await
 }
