@@ -89,7 +89,7 @@ pub enum Outcome {
 }
 
 /// A workfile apart from its session.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Unsaved {
     /// It may be empty.
     pub name: String,
@@ -127,15 +127,12 @@ pub trait CommandLevel: Send {
     /// Answers a BREAK at the prompt, or one that ended a command.
     async fn after_break(&mut self, session: &mut Session) -> Result<(), Interrupt>;
 
-    /// The text in hand, in a system that has one.
-    fn workfile(&self) -> Unsaved {
-        Unsaved::default()
-    }
+    /// The text in hand, which may be empty.
+    fn workfile(&self) -> Unsaved;
 
-    /// Takes up what [`Self::workfile`] gave in an earlier session, and says whether all of it fits.
-    fn take_back(&mut self, _work: &Unsaved) -> bool {
-        false
-    }
+    /// Takes up what [`Self::workfile`] gave in an earlier session. If all of it fits, this gives the words that tell
+    /// its owner where it is.
+    async fn take_back(&mut self, session: &Session, work: &Unsaved) -> Option<String>;
 
     /// Puts away what is still open, when the session ends or moves to another system.
     async fn close(&mut self, _session: &mut Session) {}

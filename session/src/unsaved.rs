@@ -7,6 +7,14 @@ use timeshare_accounts::{Access, Error, Existing, FileKind, FilePath, NewFile};
 
 use crate::{CommandLevel, Interrupt, Session, Unsaved};
 
+impl Unsaved {
+    /// What its owner is told when it has become the workfile again.
+    pub(crate) fn notice(&self) -> String {
+        let name = format!("workfile {}", self.name);
+        format!("Your unsaved {} is back from a dropped line. It is still not saved.", name.trim_end())
+    }
+}
+
 /// How the names of a logon's files start, for the system that the session is in.
 fn prefix(session: &Session) -> String {
     format!("UNSAVED:{}:{}:", session.person().logon, session.dialect().name.to_uppercase())
@@ -50,12 +58,11 @@ pub(crate) async fn bring_back(session: &mut Session, level: &mut dyn CommandLev
     let mut lines = lines_of(session, &file).await.unwrap_or_default().into_iter();
     let name = lines.next().map(|name| crate::terminal::harmless(&String::from_utf8_lossy(&name)));
     let work = Unsaved { name: name.unwrap_or_default(), lines: lines.collect() };
-    if work.lines.is_empty() || !level.take_back(&work) {
+    let notice = if work.lines.is_empty() { None } else { level.take_back(session, &work).await };
+    let Some(notice) = notice else {
         return session.complain(&format!("Your unsaved workfile cannot be loaded. It is in the file {file}.")).await;
-    }
-    let name = format!("workfile {}", work.name);
-    let text = format!("Your unsaved {} is back from a dropped line. It is still not saved.\n", name.trim_end());
-    session.print(text.as_bytes()).await?;
+    };
+    session.print(format!("{notice}\n").as_bytes()).await?;
     level.after_common_verb(session).await?;
     // If this fails, the workfile only comes back once more.
     _ = session.workspace().remove(&FilePath::own(&file)).await;

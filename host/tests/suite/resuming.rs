@@ -131,6 +131,41 @@ fn an_unsaved_workfile_comes_back_in_each_system_even_after_a_restart() {
 }
 
 #[test]
+fn what_an_editor_had_not_filed_comes_back_and_leaves_a_colleagues_change_alone() {
+    for dialect in ["pick", "ultimate"] {
+        let host = shop(dialect, "10m");
+        for (number, keys) in [(1, "ED F 1\rI\rFIRST\rSECOND\r"), (2, "SED F 1\rFIRST\rSECOND\r")] {
+            let mut screen = Screen::open(&host.ssh("ANN"));
+            screen.expect("to leave.").press(keys).expect_after_scrolling("SECOND");
+            drop(screen);
+            host.expect_detached(1);
+            host.import("ANN", &[("F/1", "THEIRS")]);
+            host.expect_logoff("ANN");
+            let item = format!("POINTER-FILE UNFILED.ANN.{number}");
+            host.wire("ANN").expect("F 1 was not filed").expect(&item).enter("OFF").rest();
+            assert!(command(&host, &format!("CT {item}")).contains("001 FIRST\n002 SECOND"), "{dialect} {keys}");
+            assert!(command(&host, "CT F 1").contains("001 THEIRS"));
+        }
+        leave(&host, "ED F 1\nI MINE\nFS\n?", "F 1 L 0");
+        come_back(&host, "N").expect("Welcome").enter("OFF").rest();
+        host.expect_logoff("ANN");
+        assert!(!host.wire("ANN").enter("OFF").rest().contains("not filed"));
+    }
+}
+
+#[test]
+fn the_screen_editors_changes_come_back_with_the_workfile() {
+    let mut host = shop("easy", "10m");
+    let mut screen = Screen::open(&host.ssh("ANN"));
+    screen.expect("to leave.").press("NEW SUM\rSED\r").expect_after_scrolling("^X Leave");
+    screen.press("10 PRINT 6*7\rNO NUMBER YET").expect_after_scrolling("YET");
+    drop(screen);
+    host.expect_detached(1);
+    host.restart();
+    host.wire("ANN").expect("workfile SUM").enter("LISTNH").expect("PRINT 6*7").expect("NO NUMBER YET");
+}
+
+#[test]
 fn the_line_drop_trap_waits_for_the_real_end() {
     let host = shop("ultimate", "10m");
     let trap = "SUBROUTINE NOTE\nOPEN 'F' ELSE RETURN\nWRITE 'CAUSE ':SYSTEM(16) ON 1\nRETURN\nEND";

@@ -4,8 +4,8 @@ use timeshare_interp::lines::Language;
 
 use super::command::{Done, Trouble};
 use super::workfile::{WorkLine, Workfile};
-use crate::Session;
 use crate::visual::{Editor, NEEDS_SCREEN, has_screen};
+use crate::{Interrupt, Session};
 
 pub(super) async fn edit(workfile: &mut Workfile, language: &Language, session: &mut Session) -> Done {
     if !has_screen(session) {
@@ -15,12 +15,25 @@ pub(super) async fn edit(workfile: &mut Workfile, language: &Language, session: 
     let text = workfile.lines().iter().flat_map(|line| [line.stored(), b"\n"]).collect::<Vec<_>>().concat();
     let mut editor =
         Editor::new(session, "Workfile".into(), text, b'\n').map_err(|error| Trouble::failed("NO ROOM", error))?;
-    while let Some(text) = editor.next_save(session).await? {
-        let lines = parse(text, language, has_data, session);
-        let result = lines.and_then(|lines| workfile.set(lines).map_err(|error| format!("{error}.")));
-        editor.saved(result.map(|()| "In the workfile. SAVE or REPLACE puts that on file."));
+    let mut save = |text: &[u8], has_data, session: &Session| {
+        workfile.set(parse(text, language, has_data, session)?).map_err(|error| format!("{error}."))
+    };
+    loop {
+        match editor.next_save(session).await {
+            Ok(Some(text)) => {
+                let result = save(text, has_data, session);
+                editor.saved(result.map(|()| "In the workfile. SAVE or REPLACE puts that on file."));
+            }
+            Ok(None) => return Ok(()),
+            Err(interrupt) => {
+                // The workfile may be kept for the next logon. What is not yet a program goes in as data.
+                if let Some(text) = editor.unsaved().filter(|_| interrupt == Interrupt::Hangup) {
+                    _ = save(text, has_data, session).or_else(|_| save(text, true, session));
+                }
+                return Err(interrupt.into());
+            }
+        }
     }
-    Ok(())
 }
 
 /// A program is put in order. Data keeps its order, and needs no numbers.

@@ -29,7 +29,7 @@ pub(crate) use self::flavor::{MV, PICK, ULTIMATE};
 use self::sentence::Sentence;
 pub(crate) use self::tape::{COMMON_VERBS as TAPE_VERBS, job_to_tape};
 use self::trouble::{Done, Trouble};
-use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status};
+use crate::{CommandLevel, Dialect, Interrupt, Outcome, Session, Status, Unsaved};
 
 /// Work that may come back to itself, as a command does through EXECUTE.
 type Work<'a, T> = Pin<Box<dyn Future<Output = Done<T>> + Send + 'a>>;
@@ -44,6 +44,8 @@ struct Tcl {
     settings: verbs::Settings,
     /// Where LOGTO will take the session, once every program has ended.
     destination: Option<Box<(Identity, &'static Dialect)>>,
+    /// What was in an editor when the line dropped.
+    unfiled: Option<Box<Unsaved>>,
 }
 
 impl Tcl {
@@ -56,6 +58,7 @@ impl Tcl {
             procs: proc::Procs::default(),
             settings: verbs::Settings::new(flavor),
             destination: None,
+            unfiled: None,
         }
     }
 
@@ -155,6 +158,14 @@ impl CommandLevel for Tcl {
     async fn after_break(&mut self, session: &mut Session) -> Result<(), Interrupt> {
         self.screen.muted = false;
         if session.column() > 0 { session.print(b"\n").await } else { Ok(()) }
+    }
+
+    fn workfile(&self) -> Unsaved {
+        self.unfiled.as_deref().cloned().unwrap_or_default()
+    }
+
+    async fn take_back(&mut self, session: &Session, work: &Unsaved) -> Option<String> {
+        editor::unfiled::take_back(self, session, work).await.ok()
     }
 
     async fn close(&mut self, session: &mut Session) {

@@ -94,6 +94,11 @@ impl Editor {
         self.notice = Some(result.map_or_else(|cause| format!("NOT SAVED: {cause}"), String::from));
     }
 
+    /// The text, if it has changed since it was last saved.
+    pub fn unsaved(&self) -> Option<&[u8]> {
+        self.text.is_changed.then(|| self.text.bytes())
+    }
+
     async fn step(&mut self, session: &mut Session) -> Result<(), Interrupt> {
         if self.state == State::Unopened {
             session.print(OPEN_SCREEN).await?;

@@ -138,9 +138,9 @@ impl CommandLevel for Classic {
         self.workfile.unsaved(self.name.as_deref().unwrap_or_default())
     }
 
-    fn take_back(&mut self, work: &Unsaved) -> bool {
+    async fn take_back(&mut self, _session: &Session, work: &Unsaved) -> Option<String> {
         self.name = Some(work.name.clone()).filter(|name| !name.is_empty());
-        self.workfile.take_back(work, &LANGUAGE)
+        self.workfile.take_back(work, &LANGUAGE).then(|| work.notice())
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

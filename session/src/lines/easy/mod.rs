@@ -175,10 +175,10 @@ impl CommandLevel for Easy {
         self.workfile.unsaved(self.name.as_ref().map_or("", |file| &file.name))
     }
 
-    fn take_back(&mut self, work: &Unsaved) -> bool {
+    async fn take_back(&mut self, _session: &Session, work: &Unsaved) -> Option<String> {
         self.name = (!work.name.is_empty()).then(|| FileName { name: work.name.clone(), ..FileName::default() });
         self.mode = Mode::Commands;
-        self.workfile.take_back(work, &LANGUAGE)
+        self.workfile.take_back(work, &LANGUAGE).then(|| work.notice())
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

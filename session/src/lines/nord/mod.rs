@@ -197,11 +197,11 @@ impl CommandLevel for Nord {
         self.source.workfile.unsaved(&self.name)
     }
 
-    fn take_back(&mut self, work: &Unsaved) -> bool {
+    async fn take_back(&mut self, _session: &Session, work: &Unsaved) -> Option<String> {
         self.name.clone_from(&work.name);
         // A faulty line is kept, as when it is typed.
         work.lines.iter().for_each(|text| _ = source::numbered(text).and_then(|line| self.enter(line)));
-        self.source.workfile.lines().len() == work.lines.len()
+        (self.source.workfile.lines().len() == work.lines.len()).then(|| work.notice())
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

@@ -177,9 +177,9 @@ impl CommandLevel for Ubasic {
         self.workfile.unsaved(&self.name.file.name)
     }
 
-    fn take_back(&mut self, work: &Unsaved) -> bool {
+    async fn take_back(&mut self, _session: &Session, work: &Unsaved) -> Option<String> {
         self.name = Name::parse(&work.name).unwrap_or_default();
-        self.workfile.take_back(work, &LANGUAGE)
+        self.workfile.take_back(work, &LANGUAGE).then(|| work.notice())
     }
 
     async fn run_program(&mut self, session: &mut Session, name: &str, source: &[u8]) -> Result<Status, Interrupt> {

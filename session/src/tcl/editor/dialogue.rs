@@ -5,7 +5,7 @@ use super::{Done, Editor, Sequel, Slip, Trouble, visible};
 use crate::Interrupt;
 
 impl Editor<'_> {
-    pub(super) async fn converse(mut self) -> Done<Sequel> {
+    pub(super) async fn converse(&mut self) -> Done<Sequel> {
         self.say(self.tcl.flavor.editor.top).await?;
         let mut is_warned = false;
         loop {

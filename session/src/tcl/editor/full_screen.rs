@@ -2,7 +2,7 @@
 
 use timeshare_interp::mv::dynamic::AM;
 
-use super::{hold_and_read, no_room};
+use super::{hold_and_read, no_room, unfiled};
 use crate::tcl::files::ItemFile;
 use crate::tcl::verbs::{Verb, operands, verb, visible};
 use crate::tcl::{Done, Sentence, Tcl, Trouble};
@@ -36,6 +36,14 @@ async fn edit(tcl: &mut Tcl, session: &mut Session, sentence: &Sentence) -> Done
 async fn under_lock(tcl: &mut Tcl, session: &mut Session, file: &ItemFile, id: &[u8], title: String) -> Done {
     let item = hold_and_read(tcl, session, file, id).await?;
     let mut editor = Editor::new(session, title, item.unwrap_or_default(), AM).map_err(no_room)?;
+    let done = serve(tcl, session, &mut editor, file, id).await;
+    if let Some(text) = editor.unsaved().filter(|_| session.terminal().is_hung_up() && done.is_err()) {
+        unfiled::keep(tcl, file, id, text);
+    }
+    done
+}
+
+async fn serve(tcl: &mut Tcl, session: &mut Session, editor: &mut Editor, file: &ItemFile, id: &[u8]) -> Done {
     while let Some(item) = editor.next_save(session).await? {
         let result = match tcl.files.write(session, file, id, item).await {
             Ok(()) => Ok("Saved."),

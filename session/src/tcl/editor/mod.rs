@@ -7,6 +7,7 @@ mod dialogue;
 mod full_screen;
 mod moving;
 mod search;
+pub(super) mod unfiled;
 
 use timeshare_accounts::check_id;
 use timeshare_interp::{Lease, OverBudget};
@@ -139,7 +140,15 @@ async fn under_lock(
         tcl.say(session, tcl.flavor.editor.new_item).await?;
     }
     let buffer = Buffer::new(item.unwrap_or_default(), session.budget().lease()).map_err(no_room)?;
-    Editor { tcl, session, habits, file, id, buffer, at: 0, is_unfiled: false }.converse().await
+    let mut editor = Editor { tcl, session, habits, file, id, buffer, at: 0, is_unfiled: false };
+    let done = editor.converse().await;
+    if editor.session.terminal().is_hung_up() && done.is_err() {
+        editor.flip();
+        if editor.is_unfiled {
+            unfiled::keep(editor.tcl, file, id, editor.buffer.text());
+        }
+    }
+    done
 }
 
 /// Locks an item until the run ends, and reads it if it exists.
