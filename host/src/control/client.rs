@@ -1,7 +1,8 @@
 //! A command's end: finding the host, or standing in for it while it is stopped.
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::sync::Once;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -17,6 +18,8 @@ use crate::settings::Settings;
 /// How long to wait for another command that has the store open, or for a host that is starting or stopping.
 const PATIENCE: Duration = Duration::from_secs(60);
 const RETRY_PAUSE: Duration = Duration::from_millis(15);
+/// The Debian package puts this file there.
+const SERVICE_SETTINGS: &str = "/etc/timeshare/timeshare.toml";
 
 /// Who has the data folder.
 pub(super) enum Reached {
@@ -39,8 +42,28 @@ pub async fn open_for_serving(settings: &Settings) -> Result<Accounts> {
     }
 }
 
+/// Words for someone who probably means the machine's service, but has named no store and serves none of their own.
+fn service_note(data: &Path, is_named: bool, service: &Path) -> Option<String> {
+    let advice = "For this machine's service, use `sudo -u timeshare timeshare ...`.";
+    let is_astray = !is_named && service.exists() && !socket::path(data).exists();
+    is_astray.then(|| format!("Working on {}. {advice}", data.display()))
+}
+
+fn mention_service(settings: &Settings) {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let is_named = settings.data.is_some() || settings.store.is_some();
+        if let Ok(data) = settings.data_folder()
+            && let Some(note) = service_note(&data, is_named, Path::new(SERVICE_SETTINGS))
+        {
+            _ = writeln!(std::io::stderr(), "{note}");
+        }
+    });
+}
+
 /// Fails if the store is in a folder that does not exist.
 pub(super) fn check_folder(settings: &Settings) -> Result<()> {
+    mention_service(settings);
     if settings.store.is_none() {
         let data = settings.data_folder()?;
         ensure!(!matches!(data.try_exists(), Ok(false)), "the data folder {} does not exist", data.display());
@@ -78,6 +101,7 @@ async fn perform_on(accounts: Accounts, settings: &Settings, request: Request) -
 
 /// A database is open to any number of processes, so a command joins it, and asks the hosts through it.
 pub(super) async fn reach(settings: &Settings) -> Result<Reached> {
+    mention_service(settings);
     let options = settings.store_options();
     if let Some(database) = &settings.store {
         return Ok(Reached::Store(Accounts::join(database, options).await?));
@@ -114,4 +138,20 @@ async fn connect(data: &Path) -> Result<Option<Connection>> {
         bail!("the host that is serving {} does not answer", data.display());
     };
     Ok(greeting.ok().map(|_| connection))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_service_is_mentioned_only_if_it_is_installed_and_no_store_is_named() {
+        let (folder, own) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let note = |is_named, service: &Path| service_note(own.path(), is_named, service);
+        assert!(note(false, folder.path()).unwrap().contains("sudo -u timeshare"));
+        assert_eq!(note(false, &folder.path().join("none")), None);
+        assert_eq!(note(true, folder.path()), None);
+        std::fs::create_dir_all(socket::path(own.path())).unwrap();
+        assert_eq!(note(false, folder.path()), None);
+    }
 }
