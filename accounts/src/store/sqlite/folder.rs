@@ -71,10 +71,11 @@ impl Folder {
             SyncMode::Always => "FULL",
             SyncMode::Never => "OFF",
         };
+        let log_pages = super::room::log_pages(&self.dir);
         // Reading the schema makes the log file, which the syncer opens next.
         let settings = format!(
             "PRAGMA synchronous = {synchronous}; PRAGMA journal_mode = WAL; PRAGMA cache_size = -65536;
-             PRAGMA wal_autocheckpoint = 4096; PRAGMA journal_size_limit = 33554432; PRAGMA temp_store = MEMORY;
+             PRAGMA wal_autocheckpoint = {log_pages}; PRAGMA journal_size_limit = 33554432; PRAGMA temp_store = MEMORY;
              SELECT 1 FROM records WHERE 0;"
         );
         writer.execute_batch(&settings).map_err(|error| describe(&path, &error))?;

@@ -1,9 +1,10 @@
 //! Refusing growth while there is still room to commit, so that a full disk is an ordinary error and can be mended.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use rusqlite::Connection;
+use rustix::fs::StatVfs;
 
 use crate::{Error, Result};
 
@@ -11,6 +12,21 @@ use crate::{Error, Result};
 const RESERVE: u64 = 64 << 20;
 /// The disk is looked at again after so much growth.
 const STRIDE: u64 = 256 << 10;
+const PAGE: u64 = 4096;
+
+/// A disk that gives no figures is taken to have room.
+fn disk_of(dir: &Path) -> Option<StatVfs> {
+    rustix::fs::statvfs(dir).ok().filter(|disk| disk.f_blocks > 0)
+}
+
+fn reserve(disk: &StatVfs) -> u64 {
+    RESERVE.min(disk.f_blocks.saturating_mul(disk.f_frsize) / 4)
+}
+
+/// The pages that the log may hold. The reserve must have room for them twice, there and in the database.
+pub fn log_pages(dir: &Path) -> u64 {
+    (disk_of(dir).as_ref().map_or(RESERVE, reserve) / 4 / PAGE).max(1)
+}
 
 pub struct Room {
     dir: PathBuf,
@@ -64,8 +80,8 @@ impl Room {
         if self.used.load(Relaxed) + bytes > limit {
             return Some(format!("the host's storage quota of {limit} bytes is used up"));
         }
-        let disk = rustix::fs::statvfs(&self.dir).ok().filter(|disk| disk.f_blocks > 0)?;
-        let reserve = RESERVE.min(disk.f_blocks.saturating_mul(disk.f_frsize) / 4);
+        let disk = disk_of(&self.dir)?;
+        let reserve = reserve(&disk);
         // A write goes to the log and then to the database. Free pages are of no use to the log.
         let free = disk
             .f_bavail
