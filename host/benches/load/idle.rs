@@ -13,9 +13,13 @@ use crate::site::Site;
 use crate::terminal::{PROMPT, Terminal};
 use crate::verdict;
 
-const SSH_GOAL_KB: f64 = 100.0;
-const TELNET_GOAL_KB: f64 = 64.0;
-const LOAD_GOAL_PERCENT: f64 = 1.0;
+/// The kB for each session, and the percentage of a core for all.
+struct Goal(f64, Option<f64>);
+
+const SSH_GOAL: Goal = Goal(100.0, Some(1.0));
+const TELNET_GOAL: Goal = Goal(64.0, Some(1.0));
+/// Its CPU time is that of its heartbeats, which proxies need.
+const BROWSER_GOAL: Goal = Goal(100.0, None);
 /// The kernel probes telnet's lines, so the host has no timer of theirs to wait for.
 const TELNET_PERIOD: Duration = Duration::from_secs(3);
 /// It takes in one heartbeat of each.
@@ -23,7 +27,7 @@ const BROWSER_PERIOD: Duration = Duration::from_secs(20);
 
 /// Watches the `users` who have logged on since the host's memory was `empty`.
 pub async fn ssh(site: &Site, users: usize, empty: f64, period: Duration) -> Result<bool> {
-    watch("SSH", site, users, empty, period, SSH_GOAL_KB).await
+    watch("SSH", site, users, empty, period, SSH_GOAL).await
 }
 
 /// The users are guests, each with an account of its own, since hashing so many passwords would take minutes.
@@ -40,7 +44,7 @@ pub async fn telnet(users: usize) -> Result<bool> {
         Ok(terminal)
     };
     let _crowd = by_turns((0..users).map(log_on)).await?;
-    watch("telnet", &site, users, empty, TELNET_PERIOD, TELNET_GOAL_KB).await
+    watch("telnet", &site, users, empty, TELNET_PERIOD, TELNET_GOAL).await
 }
 
 /// These too are guests.
@@ -59,10 +63,10 @@ pub async fn browser(users: usize) -> Result<bool> {
     let _crowd = by_turns((0..users).map(log_on)).await?;
     // The screens come to rest.
     tokio::time::sleep(Duration::from_secs(3)).await;
-    watch("browser", &site, users, empty, BROWSER_PERIOD, SSH_GOAL_KB).await
+    watch("browser", &site, users, empty, BROWSER_PERIOD, BROWSER_GOAL).await
 }
 
-async fn watch(way: &str, site: &Site, users: usize, empty: f64, period: Duration, goal: f64) -> Result<bool> {
+async fn watch(way: &str, site: &Site, users: usize, empty: f64, period: Duration, goal: Goal) -> Result<bool> {
     // The store finishes with the logons first.
     tokio::time::sleep(Duration::from_secs(1)).await;
     let load = site.process().load(period).await?;
@@ -73,6 +77,8 @@ async fn watch(way: &str, site: &Site, users: usize, empty: f64, period: Duratio
     println!("{:32}{:10.1}", "with them, MB", full / 1000.0);
     println!("{:32}{each:10.1}", "each, kB");
     println!("{:32}{load:10.2}", "CPU in all, % of a core");
-    let met = each < goal && load < LOAD_GOAL_PERCENT;
-    Ok(verdict(met, &format!("under {goal} kB each, and under {LOAD_GOAL_PERCENT}% of a core")))
+    let Goal(most_memory, most_load) = goal;
+    let of_load = most_load.map(|most| format!(", and under {most}% of a core")).unwrap_or_default();
+    let met = each < most_memory && most_load.is_none_or(|most| load < most);
+    Ok(verdict(met, &format!("under {most_memory} kB each{of_load}")))
 }

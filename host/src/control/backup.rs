@@ -59,7 +59,12 @@ impl Operator {
                         (Some(selection.into.clone()), "*** THIS ACCOUNT HAS BEEN RESTORED ***".into());
                     self.log_off(Dismissal { account, logons: Vec::new(), reason }).await?;
                 }
-                info!(?selection, "restored");
+                let (file, item) = match &selection.wanted {
+                    Wanted::Account => (None, None),
+                    Wanted::File { new_name, .. } => (Some(new_name), None),
+                    Wanted::Item { file, new_id, .. } => (Some(file), Some(new_id)),
+                };
+                info!(from = %selection.account, account = %selection.into, file, item, "restored");
                 Ok(Value::Null)
             }
         }
