@@ -12,6 +12,8 @@ use crate::settings::{Flag, Settings};
 /// A time-sharing BASIC host, reached by SSH, telnet or a browser. With no command, it serves.
 #[derive(Parser)]
 #[command(name = "timeshare", version, args_conflicts_with_subcommands = true)]
+// These flags are `serve`'s alone. Each command has its own.
+#[command(mut_args(|flag| flag.global(false)))]
 pub struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -19,7 +21,10 @@ pub struct Cli {
     serve: commands::serve::Args,
 }
 
+// Building every command's flags would be a fifth of a short run's time. Deferred, a doc comment on a struct of flags
+// would replace its command's summary, so those structs have plain comments.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Serve terminals until SIGTERM or Ctrl-C
     Serve(commands::serve::Args),
@@ -116,7 +121,7 @@ impl Cli {
     }
 }
 
-/// The flags of every command that touches stored data.
+// The flags of every command that touches stored data.
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct DataArgs {
     /// The data folder [default: $XDG_DATA_HOME/timeshare]

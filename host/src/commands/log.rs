@@ -11,7 +11,6 @@ use super::listing::{print, print_json, print_table};
 use crate::cli::DataArgs;
 use crate::control::{Request, ask};
 
-/// The flags of `log`.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]

@@ -22,10 +22,10 @@ pub mod who;
 
 use crate::cli::DataArgs;
 
-/// A command such as `tape`, which has commands of its own.
+// A command such as `tape`, which has commands of its own.
 pub type Subject<T> = Flagged<Choice<T>>;
 
-/// A command's own arguments, with the flags that most commands take.
+// A command's own arguments, with the flags that most commands take.
 #[derive(clap::Args)]
 pub struct Flagged<T: clap::Args> {
     #[command(flatten)]

@@ -30,6 +30,9 @@ pub struct Args {
     /// Keep the account in a schema of its own in this PostgreSQL database, which is dropped afterwards
     #[arg(long, value_name = "URL")]
     store: Option<String>,
+    /// Accepted, and of no effect
+    #[arg(long, hide = true)]
+    data: Option<PathBuf>,
     /// The program, or - for standard input
     file: PathBuf,
 }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use crate::cli::DataArgs;
 use crate::{logging, server};
 
-/// The flags of `serve`, which are also those of `timeshare` alone.
+// The flags of `serve`, which are also those of `timeshare` alone.
 #[derive(clap::Args)]
 #[group(id = "serve")]
 pub struct Args {

@@ -14,7 +14,6 @@ use crate::cli::{DataArgs, WrongUsage};
 use crate::control::usage::{AccountUsage, UsageRequest};
 use crate::control::{self, Request};
 
-/// The flags of `usage`.
 #[derive(clap::Args)]
 pub struct Args {
     /// Start with this year, month, day or hour, such as 2031, 2031-01, 2031-01-31 or 2031-01-31T09:00

@@ -9,7 +9,6 @@ use super::listing::{print, print_json, print_table, size};
 use crate::cli::DataArgs;
 use crate::control::{self, Request, User};
 
-/// The flags of `who`.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]

@@ -26,7 +26,7 @@ pub use wire::{Event, Wire};
 /// After a signal, how long the session and its last output may take: the reader may never take it.
 const LAST_WORDS: Duration = Duration::from_secs(3);
 
-/// The flags that make a run repeatable.
+// The flags that make a run repeatable.
 #[derive(clap::Args, Clone, Default, Serialize, Deserialize)]
 pub struct RepeatArgs {
     /// Stop the clock at this time, such as 1972-08-24T14:21:00

@@ -26,7 +26,6 @@ use crate::cli::DataArgs;
 use crate::control::{Request, ask};
 use crate::settings::{Bytes, Setting, Settings};
 
-/// The flags of `account`.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]

@@ -19,6 +19,9 @@ pub struct Args {
     /// The system that the programs are written for [default: whichever compiles each]
     #[arg(long, value_name = "NAME", value_parser = Dialect::find)]
     dialect: Option<&'static Dialect>,
+    /// Accepted, and of no effect
+    #[arg(long = "data", aliases = ["store", "config"], hide = true)]
+    ignored: Vec<PathBuf>,
     /// The programs, or folders of them to report on; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
