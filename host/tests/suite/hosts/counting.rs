@@ -1,5 +1,7 @@
 //! Fifty sessions on two hosts add to one record under READU, through each kind of failure.
 
+use std::cell::Cell;
+use std::sync::RwLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
@@ -35,10 +37,12 @@ struct Count {
 }
 
 /// Has `fault` happen when a quarter of the work is done. It is given a way to wait until the first host has finished.
-fn count(url: &str, together: bool, fault: impl FnOnce(&mut TestHost, &dyn Fn())) -> ([TestHost; 2], Count) {
+/// No session takes its last step before `fault` ends or waits, so however fast the machine, each lives through it.
+fn count(url: &str, together: bool, fault: impl FnOnce(&mut [TestHost; 2], &dyn Fn())) -> ([TestHost; 2], Count) {
     let mut hosts = pair(url, &[("BP/ADD", ADD), ("BP/TELL", TELL), ("SUMS/ALL", "0")]);
     let wires = Vec::from_iter((0..SESSIONS).map(|me| hosts[me % 2].wire("SHOP")));
     let steps = [(); 2].map(|()| AtomicU64::new(0));
+    let last_step = RwLock::new(());
     let work = |me: usize, mut wire: crate::support::Wire| {
         wire.enter(&format!("RUN BP ADD (N)\n{me}\n{}", u8::from(together)));
         let (mut numbers, mut screen) = (Vec::new(), String::new());
@@ -49,16 +53,24 @@ fn count(url: &str, together: bool, fault: impl FnOnce(&mut TestHost, &dyn Fn())
             screen += &before;
             numbers.push(number.parse::<u64>().unwrap());
             steps[me % 2].fetch_add(1, Ordering::Relaxed);
+            if numbers.len() as u64 == TURNS - 1 {
+                drop(last_step.read());
+            }
         }
         (numbers, screen)
     };
     let wait_for =
         |count| eventually(|| (steps[0].load(Ordering::Relaxed) >= count).then_some(())).expect("it is stuck");
     let (shown, mut screens): (Vec<Vec<u64>>, Vec<String>) = thread::scope(|scope| {
+        let barred = Cell::new(Some(last_step.write()));
         let sessions =
             Vec::from_iter(wires.into_iter().enumerate().map(|(me, wire)| scope.spawn(move || work(me, wire))));
         wait_for(SESSIONS as u64 * TURNS / 8);
-        fault(&mut hosts[1], &|| wait_for(SESSIONS as u64 * TURNS / 2));
+        fault(&mut hosts, &|| {
+            barred.set(None);
+            wait_for(SESSIONS as u64 * TURNS / 2);
+        });
+        drop(barred);
         sessions.into_iter().map(|session| session.join().unwrap()).unzip()
     });
     let mut numbers = shown.concat();
@@ -99,14 +111,14 @@ fn the_total_is_exact() {
 
 #[test]
 fn it_is_exact_when_a_host_is_killed() {
-    count(&shared_schema().1, true, |host, _| _ = host.stop_with(Signal::KILL))
+    count(&shared_schema().1, true, |[_, host], _| _ = host.stop_with(Signal::KILL))
         .1
         .assert_exact_without_the_second_host();
 }
 
 #[test]
 fn it_is_exact_when_a_host_is_frozen_for_a_moment() {
-    let freeze = |host: &mut TestHost, _: &dyn Fn()| {
+    let freeze = |[_, host]: &mut [TestHost; 2], _: &dyn Fn()| {
         host.signal(Signal::STOP);
         thread::sleep(std::time::Duration::from_millis(2200));
         host.signal(Signal::CONT);
@@ -118,7 +130,7 @@ fn it_is_exact_when_a_host_is_frozen_for_a_moment() {
 fn it_is_exact_when_a_host_is_frozen_until_it_is_expelled_and_that_host_serves_again() {
     let (server, url) = shared_schema();
     let expelled = format!("SELECT count(expelled) FROM {}.hosts", url.rsplit('=').next().unwrap());
-    let freeze = |host: &mut TestHost, others_finish: &dyn Fn()| {
+    let freeze = |[_, host]: &mut [TestHost; 2], others_finish: &dyn Fn()| {
         host.signal(Signal::STOP);
         others_finish();
         eventually(|| (server.sql(&expelled) == "1").then_some(())).unwrap();
@@ -134,11 +146,14 @@ fn it_is_exact_when_a_host_is_frozen_until_it_is_expelled_and_that_host_serves_a
 fn it_is_exact_when_the_database_restarts_or_crashes_and_sessions_say_that_they_wait() {
     let server = Postgres::start("");
     for mode in ["fast", "immediate"] {
-        let restart = |host: &mut TestHost, _: &dyn Fn()| {
+        let restart = |hosts: &mut [TestHost; 2], _: &dyn Fn()| {
             server.stop(mode);
-            host.expect_log("the database is away");
-            assert_has(&host.get("/health"), "503");
-            crate::support::Wire::open(host.address("telnet")).expect("THE DATABASE IS AWAY");
+            // Each host notices by its own heartbeat.
+            for host in hosts {
+                host.expect_log("the database is away");
+                assert_has(&host.get("/health"), "503");
+                crate::support::Wire::open(host.address("telnet")).expect("THE DATABASE IS AWAY");
+            }
             server.resume();
         };
         let (_, count) = count(&format!("{}?schema={mode}", server.url()), false, restart);
